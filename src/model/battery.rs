@@ -1,0 +1,44 @@
+/// A battery with the dynamics (1). Limits apply on the building's side of the losses.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Battery {
+    /// The most that it stores, in kWh. May be 0.
+    pub capacity_kwh: f64,
+    /// The most that it takes or gives in one step, in kWh: `power_kw × step_minutes / 60`.
+    pub step_limit_kwh: f64,
+    /// In (0, 1].
+    pub charge_efficiency: f64,
+    /// In (0, 1].
+    pub discharge_efficiency: f64,
+    /// The charge before the first step, in kWh, from 0 to the capacity.
+    pub initial_kwh: f64,
+}
+
+impl Battery {
+    /// What a building without a battery has.
+    pub const NONE: Self = Self {
+        capacity_kwh: 0.0,
+        step_limit_kwh: 0.0,
+        charge_efficiency: 1.0,
+        discharge_efficiency: 1.0,
+        initial_kwh: 0.0,
+    };
+
+    /// Whether it can move any energy in time.
+    pub fn is_usable(&self) -> bool {
+        self.capacity_kwh > 0.0 && self.step_limit_kwh > 0.0
+    }
+
+    /// The kWh that it takes from the building (negative: gives) to change its charge by `change`.
+    pub fn intake(&self, change: f64) -> f64 {
+        if change > 0.0 {
+            change / self.charge_efficiency
+        } else {
+            change * self.discharge_efficiency
+        }
+    }
+
+    /// The change of charge nearest to `change` that keeps the charge `stored` within bounds.
+    pub fn feasible(&self, stored: f64, change: f64) -> f64 {
+        change.min(self.capacity_kwh - stored).max(-stored)
+    }
+}

@@ -1,0 +1,16 @@
+//! The largest input that gridpact accepts.
+
+/// Buildings in a scenario.
+pub const BUILDINGS: usize = 1_000_000;
+/// Steps in a scenario: 28 years of quarter hours.
+pub const STEPS: usize = 1_000_000;
+/// Buildings times steps.
+pub const BUILDING_STEPS: usize = 500_000_000;
+/// Steps in one plan, under MPC or in open loop: more than a year of quarter hours.
+pub const HORIZON: usize = 50_000;
+/// Magnitude of an energy per step or of a capacity (kWh), and of a power (kW).
+pub const ENERGY: f64 = 1e9;
+/// Magnitude of a price per kWh.
+pub const PRICE: f64 = 1e9;
+/// The lowest efficiency. Below it, the value of stored energy drowns in rounding error.
+pub const EFFICIENCY: f64 = 1e-3;

@@ -1,0 +1,51 @@
+use jiff::{SignedDuration, Zoned};
+
+use super::{Building, Tariff};
+
+/// A community, its tariff and the span to simulate. Valid once built, and cheap to share.
+///
+/// It has at least one building and one step, and all of its series have the same length.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Scenario {
+    pub(crate) name: String,
+    /// When step 0 begins, in the zone that times are shown in (never the host's).
+    pub(crate) start: Option<Zoned>,
+    pub(crate) step_minutes: u32,
+    pub(crate) currency: Option<String>,
+    pub(crate) tariff: Tariff,
+    pub(crate) buildings: Vec<Building>,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Scenario {
+    /// The scenario's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The number of steps.
+    pub fn steps(&self) -> usize {
+        self.tariff.buy.len()
+    }
+
+    /// The length of a step in minutes.
+    pub fn step_minutes(&self) -> u32 {
+        self.step_minutes
+    }
+
+    /// The buildings' ids, in file order.
+    pub fn building_ids(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.buildings.iter().map(|building| &*building.id)
+    }
+
+    /// What looked odd, or was filled in, when the scenario was read.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// When `step` begins, if the start is known.
+    pub(crate) fn time(&self, step: usize) -> Option<Zoned> {
+        let elapsed = SignedDuration::from_mins(step as i64 * i64::from(self.step_minutes));
+        self.start.as_ref()?.checked_add(elapsed).ok()
+    }
+}
