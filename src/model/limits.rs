@@ -14,3 +14,7 @@ pub const ENERGY: f64 = 1e9;
 pub const PRICE: f64 = 1e9;
 /// The lowest efficiency. Below it, the value of stored energy drowns in rounding error.
 pub const EFFICIENCY: f64 = 1e-3;
+/// Minutes in a step: a week.
+pub const STEP_MINUTES: usize = 7 * 24 * 60;
+/// Bytes of a scenario file, after any decompression. It is held in memory while it is read.
+pub const SCENARIO_BYTES: u64 = 2 << 30;

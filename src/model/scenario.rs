@@ -1,4 +1,4 @@
-use jiff::{SignedDuration, Zoned};
+use jiff::{SignedDuration, ZonedDateTime};
 
 use super::{Building, Tariff};
 
@@ -9,7 +9,7 @@ use super::{Building, Tariff};
 pub struct Scenario {
     pub(crate) name: String,
     /// When step 0 begins, in the zone that times are shown in (never the host's).
-    pub(crate) start: Option<Zoned>,
+    pub(crate) start: Option<ZonedDateTime>,
     pub(crate) step_minutes: u32,
     pub(crate) currency: Option<String>,
     pub(crate) tariff: Tariff,
@@ -44,7 +44,7 @@ impl Scenario {
     }
 
     /// When `step` begins, if the start is known.
-    pub(crate) fn time(&self, step: usize) -> Option<Zoned> {
+    pub(crate) fn time(&self, step: usize) -> Option<ZonedDateTime> {
         let elapsed = SignedDuration::from_mins(step as i64 * i64::from(self.step_minutes));
         self.start.as_ref()?.checked_add(elapsed).ok()
     }

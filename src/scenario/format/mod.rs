@@ -1,0 +1,133 @@
+//! The scenario file as it is written. The doc comments here become the JSON Schema's descriptions.
+
+pub mod field;
+mod series;
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use field::{Field, UnknownKeys, objects};
+pub use series::{EnergySpec, ForecastSpec, Issues, Numbers, PriceSpec};
+
+/// The version of the format that this release reads and writes.
+pub const VERSION: usize = 1;
+
+/// An energy community, its tariff and the span to simulate.
+#[derive(Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields, title = "gridpact scenario")]
+pub struct ScenarioSpec {
+    /// Where editors find this schema.
+    #[serde(rename = "$schema")]
+    pub schema: Option<Field<String>>,
+    /// The version of the format.
+    #[schemars(extend("const" = VERSION))]
+    pub version: Field<usize>,
+    /// Shown in reports. Default: the file's name.
+    pub name: Option<Field<String>>,
+    /// Free text, such as the source of the data and its licence.
+    pub description: Option<Field<String>>,
+    /// The length of a step in minutes.
+    #[schemars(extend("minimum" = 1))]
+    pub step_minutes: Field<usize>,
+    /// When the first step begins, such as 2025-06-15T00:00:00+02:00.
+    pub start: Option<Field<String>>,
+    /// The number of steps. Default: the length of the lists, or the span that all files share.
+    #[schemars(extend("minimum" = 1))]
+    pub steps: Option<Field<usize>>,
+    /// The local clock, such as Europe/Zurich or +01:00: for tariff periods, for times in the
+    /// results, and for stamps without an offset.
+    pub timezone: Option<Field<String>>,
+    /// The unit of all prices and costs, such as EUR. It is only a label.
+    pub currency: Option<Field<String>>,
+    pub tariff: Field<TariffSpec>,
+    /// Buildings, one by one.
+    pub buildings: Option<Field<Vec<Field<BuildingSpec>>>>,
+    #[serde(flatten)]
+    #[schemars(skip)]
+    pub unknown: UnknownKeys,
+}
+
+/// The grid's prices per kWh, with sell ≤ buy at every step. Either may be negative.
+#[derive(Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields, rename = "Tariff")]
+pub struct TariffSpec {
+    /// Paid for energy from the grid.
+    pub buy: Field<PriceSpec>,
+    /// Earned for energy sent to the grid.
+    pub sell: Field<PriceSpec>,
+    #[serde(flatten)]
+    #[schemars(skip)]
+    pub unknown: UnknownKeys,
+}
+
+/// A member of the community.
+#[derive(Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields, rename = "Building")]
+pub struct BuildingSpec {
+    /// Its name, unique in the scenario.
+    pub id: Field<Id>,
+    /// What it uses, in kWh per step.
+    pub demand_kwh: Field<EnergySpec>,
+    /// What it generates, in kWh per step. Default: nothing.
+    pub generation_kwh: Option<Field<EnergySpec>>,
+    /// What it expects to use. Default: the actual values.
+    pub demand_forecast_kwh: Option<Field<ForecastSpec>>,
+    /// What it expects to generate. Default: the actual values.
+    pub generation_forecast_kwh: Option<Field<ForecastSpec>>,
+    /// Default: none.
+    pub battery: Option<Field<BatterySpec>>,
+    /// Its coalition under the fixed scheme.
+    pub group: Option<Field<Id>>,
+    #[serde(flatten)]
+    #[schemars(skip)]
+    pub unknown: UnknownKeys,
+}
+
+/// A battery. Its power limit applies on the building's side of the losses.
+#[derive(Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields, rename = "Battery")]
+pub struct BatterySpec {
+    /// The most that it stores, in kWh.
+    #[schemars(extend("minimum" = 0))]
+    pub capacity_kwh: Field<f64>,
+    /// The most that it takes or gives, in kW.
+    #[schemars(extend("minimum" = 0))]
+    pub power_kw: Field<f64>,
+    /// The share of the energy taken that is stored.
+    #[schemars(extend("exclusiveMinimum" = 0, "maximum" = 1))]
+    pub charge_efficiency: Field<f64>,
+    /// The share of the energy drawn from the store that reaches the building.
+    #[schemars(extend("exclusiveMinimum" = 0, "maximum" = 1))]
+    pub discharge_efficiency: Field<f64>,
+    /// The charge before the first step, in kWh. Default: 0.
+    #[schemars(extend("minimum" = 0))]
+    pub initial_kwh: Option<Field<f64>>,
+    #[serde(flatten)]
+    #[schemars(skip)]
+    pub unknown: UnknownKeys,
+}
+
+/// A name. A whole number, such as a meter's, stands for its digits.
+#[derive(Clone, Debug, JsonSchema)]
+#[schemars(extend("type" = ["string", "integer"]))]
+pub struct Id(pub String);
+
+impl field::Shape for Id {
+    const EXPECTED: &'static str = "a name in double quotes";
+
+    fn from_number(number: f64) -> Option<Self> {
+        // Longer numbers have lost digits on their way through a float.
+        (number.fract() == 0.0 && number.abs() < 1e15).then(|| Self(number.to_string()))
+    }
+
+    fn from_text(text: &str) -> Option<Self> {
+        (!text.trim().is_empty()).then(|| Self(text.to_owned()))
+    }
+}
+
+objects! {
+    ScenarioSpec: "an object with \"version\", \"step_minutes\", \"tariff\" and \"buildings\"",
+    TariffSpec: "an object with the prices \"buy\" and \"sell\"",
+    BuildingSpec: "an object with \"id\" and \"demand_kwh\"",
+    BatterySpec: "an object with \"capacity_kwh\", \"power_kw\" and both efficiencies",
+}

@@ -1,0 +1,171 @@
+//! The first pass over a scenario: everything that can be checked without knowing its span.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use super::battery;
+use super::error::{Findings, Place};
+use super::format::field::{Field, optional};
+use super::format::{
+    BuildingSpec, EnergySpec, ForecastSpec, Issues, Numbers, PriceSpec, TariffSpec,
+};
+use crate::model::{Battery, Series};
+
+/// The keys of a building's series, in the order of [`BuildingPlan::series`].
+pub const SERIES_KEYS: [&str; 4] =
+    ["demand_kwh", "generation_kwh", "demand_forecast_kwh", "generation_forecast_kwh"];
+/// The keys of the tariff's series.
+pub const PRICE_KEYS: [&str; 2] = ["tariff.buy", "tariff.sell"];
+
+/// Where the values of a series will come from.
+pub enum Source {
+    /// Not given, or faulty and reported.
+    Absent,
+    Constant(f64),
+    List(Series),
+    /// A row of `leads` values per step.
+    Issues {
+        leads: usize,
+        values: Arc<[f64]>,
+    },
+}
+
+impl Source {
+    /// The number of steps, if the series itself fixes it.
+    pub fn steps(&self) -> Option<usize> {
+        match self {
+            Self::List(series) => Some(series.len()),
+            Self::Issues { leads, values } => Some(values.len() / leads),
+            _ => None,
+        }
+    }
+}
+
+/// A building whose series are not yet laid on the steps.
+pub struct BuildingPlan {
+    pub id: Arc<str>,
+    pub series: [Source; 4],
+    pub battery: Battery,
+    pub group: Option<Arc<str>>,
+}
+
+/// Turns specs into plans.
+pub struct Planner<'a> {
+    pub step_minutes: u32,
+    pub findings: &'a mut Findings,
+}
+
+impl Planner<'_> {
+    /// The buy and the sell price.
+    pub fn tariff(&mut self, field: Field<TariffSpec>) -> [Source; 2] {
+        let place = Place::Top.key("tariff");
+        let Some(spec) = field.need(place, self.findings) else {
+            return [Source::Absent, Source::Absent];
+        };
+        spec.unknown.refuse::<TariffSpec>(place, self.findings);
+        [self.price(spec.buy, place.key("buy")), self.price(spec.sell, place.key("sell"))]
+    }
+
+    pub fn buildings(&mut self, fields: Vec<Field<BuildingSpec>>) -> Vec<BuildingPlan> {
+        let list = Place::Top.key("buildings");
+        let plans = fields.into_iter().enumerate().filter_map(|(index, field)| {
+            let spec = field.need(list.item(index), self.findings)?;
+            Some(self.building(spec, list.item(index)))
+        });
+        plans.collect()
+    }
+
+    fn building(&mut self, spec: BuildingSpec, position: Place) -> BuildingPlan {
+        let id: Arc<str> = match spec.id.need(position.key("id"), self.findings) {
+            Some(id) => id.0.into(),
+            None => position.to_string().into(),
+        };
+        let place = Place::Building(&id);
+        spec.unknown.refuse::<BuildingSpec>(place, self.findings);
+        let [demand, generation, demand_forecast, generation_forecast] =
+            SERIES_KEYS.map(|key| place.key(key));
+        let series = [
+            self.energy(Some(spec.demand_kwh), demand),
+            self.energy(spec.generation_kwh, generation),
+            self.forecast(spec.demand_forecast_kwh, demand_forecast),
+            self.forecast(spec.generation_forecast_kwh, generation_forecast),
+        ];
+        let at = place.key("battery");
+        let battery = optional(spec.battery, at, self.findings)
+            .and_then(|spec| battery::build(spec, self.step_minutes, at, self.findings))
+            .unwrap_or(Battery::NONE);
+        let group = optional(spec.group, place.key("group"), self.findings).map(|id| id.0.into());
+        BuildingPlan { id, series, battery, group }
+    }
+
+    fn price(&mut self, field: Field<PriceSpec>, place: Place) -> Source {
+        match field.need(place, self.findings) {
+            None => Source::Absent,
+            Some(PriceSpec::Constant(price)) => Source::Constant(price),
+            Some(PriceSpec::List(numbers)) => Source::List(self.numbers(numbers, place).into()),
+        }
+    }
+
+    fn energy(&mut self, field: Option<Field<EnergySpec>>, place: Place) -> Source {
+        match optional(field, place, self.findings) {
+            None => Source::Absent,
+            Some(EnergySpec::Constant(kwh)) => Source::Constant(kwh),
+            Some(EnergySpec::List(numbers)) => Source::List(self.numbers(numbers, place).into()),
+        }
+    }
+
+    fn forecast(&mut self, field: Option<Field<ForecastSpec>>, place: Place) -> Source {
+        match optional(field, place, self.findings) {
+            None => Source::Absent,
+            Some(ForecastSpec::Fixed(spec)) => self.energy(Some(Field::Given(spec)), place),
+            Some(ForecastSpec::Reissued(spec)) => {
+                self.issues(*spec, place).unwrap_or(Source::Absent)
+            }
+        }
+    }
+
+    fn issues(&mut self, spec: Issues, place: Place) -> Option<Source> {
+        spec.unknown.refuse::<Issues>(place, self.findings);
+        let place = place.key("issues");
+        let (mut leads, mut values) = (0, Vec::new());
+        for (step, row) in spec.issues.need(place, self.findings)?.into_iter().enumerate() {
+            let row = row.need(place.item(step), self.findings)?;
+            let row = self.numbers(row, place.item(step));
+            if step == 0 {
+                leads = row.len();
+            } else if row.len() != leads {
+                let problem = format!("has {} values, but the first row has {leads}", row.len());
+                self.findings.error(place.item(step), problem + "; make all rows equally long");
+                return None;
+            }
+            values.extend(row);
+        }
+        if leads == 0 {
+            self.findings.error(place, "is empty; give a row of forecasts for each step");
+            return None;
+        }
+        Some(Source::Issues { leads, values: values.into() })
+    }
+
+    fn numbers(&mut self, numbers: Numbers, place: Place) -> Vec<f64> {
+        if let Some(stray) = numbers.stray {
+            let mut strays = (0..).zip(&numbers.values).filter(|(_, value)| value.is_nan());
+            let first = strays.next().map_or(0, |(index, _)| index);
+            let others = match strays.count() {
+                0 => String::new(),
+                more => format!(" (and {more} more values)"),
+            };
+            let problem = format!("is {stray}{others}; every step needs a number, without quotes");
+            self.findings.error(place.item(first), problem);
+        }
+        numbers.values
+    }
+}
+
+/// Reports ids that more than one building has.
+pub fn refuse_repeated_ids(buildings: &[BuildingPlan], findings: &mut Findings) {
+    let mut seen = HashSet::with_capacity(buildings.len());
+    for building in buildings.iter().filter(|building| !seen.insert(&*building.id)) {
+        findings.error(Place::Building(&building.id), "this id is used twice; rename one of them");
+    }
+}
