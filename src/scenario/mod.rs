@@ -2,9 +2,11 @@
 
 mod battery;
 mod build;
+mod draft;
 mod error;
 mod format;
 mod plan;
+mod synthetic;
 
 use std::path::Path;
 

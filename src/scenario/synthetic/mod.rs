@@ -1,0 +1,94 @@
+//! Seeded synthetic communities of homes, shops and farms under one sky.
+//!
+//! Only the basic arithmetic operations are used, which IEEE 754 defines to the last bit. `sin` and
+//! `exp` differ between platforms, and so would the output.
+
+mod dice;
+mod member;
+mod sky;
+
+use super::ScenarioError;
+use super::draft::{Draft, Heading, Member, Prices};
+use crate::model::{Scenario, limits};
+use dice::Dice;
+
+const STEP_MINUTES: u32 = 15;
+const STEPS_PER_DAY: usize = 96;
+const STEP_HOURS: f64 = STEP_MINUTES as f64 / 60.0;
+/// A Monday near midsummer, when trade is liveliest. The clock never changes.
+const START: &str = "2025-06-16T00:00:00+02:00";
+/// More than a building takes in the file per step, so that every community can be read back.
+const BYTES_PER_STEP: u64 = 20;
+
+impl Scenario {
+    /// The synthetic community that `gridpact generate` writes: quarter hours from a June Monday.
+    ///
+    /// A larger community or a longer span with the same seed contains the smaller one.
+    ///
+    /// # Errors
+    /// If it would be empty or exceed the limits on input.
+    pub fn synthetic(buildings: usize, days: usize, seed: u64) -> Result<Self, ScenarioError> {
+        Self::from_json(&community(buildings, days, seed)?.into_json())
+    }
+}
+
+/// A community whose members are made as they are written.
+pub fn community(
+    buildings: usize,
+    days: usize,
+    seed: u64,
+) -> Result<Draft<impl Iterator<Item = Member>>, ScenarioError> {
+    let steps = checked_steps(buildings, days).map_err(ScenarioError::new)?;
+    let sunshine = sky::sunshine(days, &mut Dice::new(seed, 0));
+    let buy = |step| if (7.0..23.0).contains(&hour_of(step)) { 0.17 } else { 0.13 };
+    let heading = Heading {
+        name: format!("synthetic-{buildings}"),
+        description: format!(
+            "Synthetic data from `gridpact generate --buildings {buildings} --days {days} --seed \
+             {seed}`. Nothing in it was measured."
+        ),
+        start: Some(START.into()),
+        timezone: None,
+        step_minutes: STEP_MINUTES,
+        currency: "EUR",
+        tariff: Prices { buy: (0..steps).map(buy).collect(), sell: vec![0.07] },
+    };
+    let members = (1..=buildings)
+        .map(move |number| member::draw(number, &sunshine, &mut Dice::new(seed, number as u64)));
+    Ok(Draft { heading, members })
+}
+
+fn checked_steps(buildings: usize, days: usize) -> Result<usize, String> {
+    let most_days = limits::STEPS / STEPS_PER_DAY;
+    let most_building_days = limits::SCENARIO_BYTES / BYTES_PER_STEP / STEPS_PER_DAY as u64;
+    if !(1..=limits::BUILDINGS).contains(&buildings) {
+        Err(format!("buildings must lie between 1 and {}, not {buildings}", limits::BUILDINGS))
+    } else if !(1..=most_days).contains(&days) {
+        Err(format!("days must lie between 1 and {most_days}, not {days}"))
+    } else if buildings as u64 * days as u64 > most_building_days {
+        Err(format!(
+            "{buildings} buildings over {days} days would exceed the limit on a scenario file; \
+             keep buildings × days within {most_building_days}"
+        ))
+    } else {
+        Ok(days * STEPS_PER_DAY)
+    }
+}
+
+/// The hour of the day in the middle of `step`.
+fn hour_of(step: usize) -> f64 {
+    ((step % STEPS_PER_DAY) as f64 + 0.5) * STEP_HOURS
+}
+
+/// A smooth hill that is 1 at `centre` and 0 from `reach` away.
+fn hill(x: f64, centre: f64, reach: f64) -> f64 {
+    let distance = (x - centre) / reach;
+    let height = (1.0 - distance * distance).max(0.0);
+    height * height
+}
+
+/// 1 at midsummer and 0 at midwinter, for a day counted from the start.
+fn summer(day: usize) -> f64 {
+    let since_midsummer = ((day + 360) % 365) as f64;
+    1.0 - hill(since_midsummer, 182.5, 182.5)
+}
