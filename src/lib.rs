@@ -1,7 +1,48 @@
 //! Simulates energy communities whose buildings form coalitions without sharing private data.
+//!
+//! ```
+//! use gridpact::{Options, Scenario};
+//!
+//! let scenario = Scenario::from_json(
+//!     r#"{"version": 1, "step_minutes": 60, "tariff": {"buy": 0.20, "sell": 0.05},
+//!         "buildings": [{"id": "bakery", "demand_kwh": [2]},
+//!                       {"id": "barn", "demand_kwh": [0], "generation_kwh": [3]}]}"#,
+//! )?;
+//! let summary = gridpact::run(&scenario, &Options::default())?;
+//! // The bakery's 2 kWh come from the barn, which saves the spread of 0.15 on each.
+//! assert!((summary.saving - 0.30).abs() < 1e-9);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+mod actors;
+mod audit;
+mod cli;
+mod coalition;
+mod experiment;
 mod model;
+mod protocol;
+mod report;
 mod scenario;
+mod solve;
 
-pub use model::Scenario;
+pub use experiment::{Bill, RunError, Simulation, Summary, run};
+pub use model::{
+    Admm, Aggregate, Check, CurrentStep, ForecastSource, Options, PairValue, Row, Scenario, Scheme,
+    Settle, Share, Solver,
+};
 pub use scenario::ScenarioError;
+
+/// For this crate's own binary, benchmarks and tests. It is no part of the API, and may change at any time.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::{
+        cli::main,
+        coalition::pairing,
+        model::{Battery, Forecast, Prices, Series},
+        protocol::{Model, Route, address},
+        solve::{Marginal, Plan, Site, Steps, Workspace, lp::Joint},
+    };
+
+    /// Compiles only for a type that a message outside a disclosure may carry.
+    pub const fn assert_shareable<T: crate::protocol::Shareable>() {}
+}

@@ -28,6 +28,14 @@ impl Battery {
         self.capacity_kwh > 0.0 && self.step_limit_kwh > 0.0
     }
 
+    /// The most that it can give and take in one step, in kWh: its power, or all of its capacity.
+    pub fn reach(&self) -> (f64, f64) {
+        (
+            self.step_limit_kwh.min(self.capacity_kwh * self.discharge_efficiency),
+            self.step_limit_kwh.min(self.capacity_kwh / self.charge_efficiency),
+        )
+    }
+
     /// The kWh that it takes from the building (negative: gives) to change its charge by `change`.
     pub fn intake(&self, change: f64) -> f64 {
         if change > 0.0 {
@@ -40,5 +48,17 @@ impl Battery {
     /// The change of charge nearest to `change` that keeps the charge `stored` within bounds.
     pub fn feasible(&self, stored: f64, change: f64) -> f64 {
         change.min(self.capacity_kwh - stored).max(-stored)
+    }
+
+    /// The charge after `change`. Within rounding error of empty or full, it is exactly that.
+    pub fn after(&self, stored: f64, change: f64) -> f64 {
+        let (charge, noise) = (stored + change, 1e-13 * (stored + change.abs()));
+        if charge <= noise {
+            0.0
+        } else if charge >= self.capacity_kwh - noise {
+            self.capacity_kwh
+        } else {
+            charge
+        }
     }
 }

@@ -18,3 +18,5 @@ pub const EFFICIENCY: f64 = 1e-3;
 pub const STEP_MINUTES: usize = 7 * 24 * 60;
 /// Bytes of a scenario file, after any decompression. It is held in memory while it is read.
 pub const SCENARIO_BYTES: u64 = 2 << 30;
+/// Buildings under one matchmaker in the `bottom-up` scheme, which solves every pair of them.
+pub const BOTTOM_UP_BUILDINGS: usize = 2_000;

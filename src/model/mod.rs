@@ -3,10 +3,19 @@
 mod battery;
 mod building;
 pub mod limits;
+mod options;
+mod random;
+mod row;
 mod scenario;
 mod tariff;
 
 pub use battery::Battery;
 pub use building::{Building, Forecast, Series};
+pub use options::{
+    Admm, Aggregate, Check, CurrentStep, ForecastSource, Options, PairValue, Scheme, Settle, Share,
+    Solver,
+};
+pub use random::{Purpose, Random};
+pub use row::Row;
 pub use scenario::Scenario;
 pub use tariff::{Prices, Tariff};

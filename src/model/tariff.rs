@@ -43,6 +43,16 @@ impl Prices<'_> {
         0.5 * (self.buy[t] + self.sell[t])
     }
 
+    /// `price`, kept between sell and buy at step `t`.
+    pub fn confine(&self, t: usize, price: f64) -> f64 {
+        price.max(self.sell[t]).min(self.buy[t])
+    }
+
+    /// The larger magnitude of the two prices at step `t`.
+    pub fn magnitude(&self, t: usize) -> f64 {
+        self.buy[t].abs().max(self.sell[t].abs())
+    }
+
     /// The cost of trading `kwh` (positive when bought) with the grid at step `t`.
     pub fn stage_cost(&self, t: usize, kwh: f64) -> f64 {
         kwh * if kwh > 0.0 { self.buy[t] } else { self.sell[t] }

@@ -1,0 +1,10 @@
+//! Who goes with whom, and who pays what, as pure functions.
+
+pub mod account;
+pub mod balance;
+pub mod check;
+mod index;
+pub mod pairing;
+pub mod partition;
+pub mod settlement;
+pub mod sharing;

@@ -1,0 +1,11 @@
+//! Runs, comparisons and sweeps: the library's front door.
+
+mod error;
+mod metrics;
+mod run;
+mod settings;
+mod summary;
+
+pub use error::RunError;
+pub use run::{Simulation, run};
+pub use summary::{Bill, Summary};

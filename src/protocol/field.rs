@@ -1,0 +1,209 @@
+//! What a message's fields may be, and how each is written to the log.
+
+use smallvec::SmallVec;
+
+use super::Shares;
+use crate::{model::Battery, solve::Steps};
+
+/// Buildings, as positions in the scenario, in ascending order.
+pub type Members = SmallVec<[u32; 8]>;
+
+/// The JSON form of a field.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// `true` or `false`.
+    Flag,
+    /// A whole number.
+    Count,
+    /// A number.
+    Number,
+    /// A number for each step of the plan.
+    Steps,
+    /// Positions of buildings.
+    Members,
+    /// Lists of positions of buildings.
+    Groups,
+    /// An [`Action`]'s name.
+    Action,
+    /// A list of numbers or, when masked, of 32-digit hexadecimal strings.
+    Shares,
+    /// A [`Model`], as an object.
+    Model,
+}
+
+/// A value that a message can carry.
+pub trait Field {
+    /// Its JSON form.
+    const SHAPE: Shape;
+    /// Whether a message can leave it out.
+    const OPTIONAL: bool = false;
+
+    /// Whether this message carries it.
+    fn is_present(&self) -> bool {
+        true
+    }
+
+    /// Its size in a packed binary form: 8 per number, 16 per masked one, 4 per count, 1 per flag.
+    fn bytes(&self) -> usize;
+
+    /// Appends it as JSON.
+    fn write(&self, json: &mut Json);
+}
+
+mod sealed {
+    pub trait Sealed {}
+}
+
+/// A field that is allowed outside a disclosure. No private type is, and none can be added from
+/// outside this file.
+#[diagnostic::on_unimplemented(message = "`{Self}` is private: only a disclosure may carry it")]
+pub trait Shareable: Field + sealed::Sealed {}
+
+macro_rules! shareable {
+    ($($type:ty),*) => {$(
+        impl sealed::Sealed for $type {}
+        impl Shareable for $type {}
+    )*};
+}
+
+shareable!(bool, u32, f64, Steps, Members, Vec<Members>, Action, Shares);
+impl<T: Shareable> sealed::Sealed for Option<T> {}
+impl<T: Shareable> Shareable for Option<T> {}
+
+/// What the members of a checked coalition apply.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action {
+    /// The coalition's plan.
+    Joint,
+    /// Their stand-alone plans, with buyers netted against sellers.
+    Netted,
+    /// Their stand-alone plans: the coalition is dissolved.
+    Dissolve,
+}
+
+/// All that a building plans with. Not [`Shareable`].
+#[derive(Clone, Debug)]
+pub struct Model {
+    /// Expected demand less generation, in kWh per step.
+    pub net_load: Steps,
+    /// Its battery, with the present charge as `initial_kwh`.
+    pub battery: Battery,
+}
+
+/// JSON text under construction.
+#[derive(Debug, Default)]
+pub struct Json(pub Vec<u8>);
+
+impl Json {
+    /// Appends text as it is.
+    pub fn raw(&mut self, text: &str) {
+        self.0.extend_from_slice(text.as_bytes());
+    }
+
+    /// Appends `"name":value` to the object that is open, unless the value is absent.
+    #[inline]
+    pub fn entry(&mut self, name: &str, value: &impl Field) {
+        if value.is_present() {
+            self.raw(if self.0.last() == Some(&b'{') { "\"" } else { ",\"" });
+            self.raw(name);
+            self.raw("\":");
+            value.write(self);
+        }
+    }
+
+    fn list<T>(&mut self, items: &[T], write: impl Fn(&T, &mut Self)) {
+        self.0.push(b'[');
+        for (k, item) in items.iter().enumerate() {
+            if k > 0 {
+                self.0.push(b',');
+            }
+            write(item, self);
+        }
+        self.0.push(b']');
+    }
+}
+
+macro_rules! field {
+    ($type:ty, $shape:ident, |$value:ident, $json:ident| $bytes:expr, $write:expr) => {
+        impl Field for $type {
+            const SHAPE: Shape = Shape::$shape;
+
+            #[inline]
+            fn bytes(&self) -> usize {
+                let $value = self;
+                let _ = $value;
+                $bytes
+            }
+
+            fn write(&self, $json: &mut Json) {
+                let $value = self;
+                $write
+            }
+        }
+    };
+}
+
+field!(bool, Flag, |flag, json| 1, json.raw(if *flag { "true" } else { "false" }));
+field!(u32, Count, |count, json| 4, json.raw(itoa::Buffer::new().format(*count)));
+field!(
+    f64,
+    Number,
+    |number, json| 8,
+    match *number {
+        0.0 => json.0.push(b'0'),
+        number if number.is_finite() => json.raw(zmij::Buffer::new().format_finite(number)),
+        _ => json.raw("null"),
+    }
+);
+field!(Steps, Steps, |steps, json| 8 * steps.len(), json.list(steps, f64::write));
+field!(Members, Members, |members, json| 4 * members.len(), json.list(members, u32::write));
+field!(Vec<Members>, Groups, |groups, json| groups.iter().map(Field::bytes).sum(), {
+    json.list(groups, Members::write)
+});
+field!(Action, Action, |action, json| 1, {
+    json.raw(match action {
+        Action::Joint => "\"joint\"",
+        Action::Netted => "\"netted\"",
+        Action::Dissolve => "\"dissolve\"",
+    })
+});
+field!(
+    Shares,
+    Shares,
+    |shares, json| match shares {
+        Shares::Plain(values) => values.bytes(),
+        Shares::Masked(words) => 16 * words.len(),
+    },
+    match shares {
+        Shares::Plain(values) => values.write(json),
+        Shares::Masked(words) =>
+            json.list(words, |word, json| json.raw(&format!("\"{word:032x}\""))),
+    }
+);
+field!(Model, Model, |model, json| model.net_load.bytes() + 5 * 8, {
+    json.raw("{");
+    json.entry("net_load", &model.net_load);
+    json.entry("capacity_kwh", &model.battery.capacity_kwh);
+    json.entry("step_limit_kwh", &model.battery.step_limit_kwh);
+    json.entry("charge_efficiency", &model.battery.charge_efficiency);
+    json.entry("discharge_efficiency", &model.battery.discharge_efficiency);
+    json.entry("stored_kwh", &model.battery.initial_kwh);
+    json.raw("}");
+});
+
+impl<T: Field> Field for Option<T> {
+    const SHAPE: Shape = T::SHAPE;
+    const OPTIONAL: bool = true;
+
+    fn is_present(&self) -> bool {
+        self.is_some()
+    }
+
+    fn bytes(&self) -> usize {
+        self.as_ref().map_or(0, T::bytes)
+    }
+
+    fn write(&self, json: &mut Json) {
+        self.iter().for_each(|value| value.write(json));
+    }
+}

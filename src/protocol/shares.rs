@@ -1,0 +1,65 @@
+//! Numbers that a coordinator only adds up.
+
+use crate::solve::Steps;
+
+/// Masked numbers are multiples of 2⁻⁸⁰, modulo 2⁴⁸. That holds every `f64` from 4e-9 up exactly.
+const ONE: f64 = (1u128 << 80) as f64;
+
+/// A member's contribution to a sum, or such a sum.
+#[derive(Clone, Debug)]
+pub enum Shares {
+    /// The numbers themselves.
+    Plain(Steps),
+    /// Fixed-point numbers under masks.
+    Masked(Vec<u128>),
+}
+
+impl Shares {
+    /// `value` in fixed point, if the sum of `members` such values is sure to fit.
+    pub(super) fn encode(value: f64, members: usize) -> Option<u128> {
+        (value.abs() * (members as f64) < (1u64 << 47) as f64)
+            .then_some((value * ONE) as i128 as u128)
+    }
+
+    /// The sum of `parts`, which are alike in form and length.
+    ///
+    /// Plain numbers are added with their rounding errors carried along. So both forms give the
+    /// correctly rounded sum, and masks do not change a run.
+    pub fn sum<'a>(mut parts: impl Iterator<Item = &'a Self>) -> Self {
+        let mut total = parts.next().cloned().unwrap_or(Self::Plain(Steps::new()));
+        match &mut total {
+            Self::Plain(sums) => {
+                let mut errors = Steps::from_elem(0.0, sums.len());
+                for part in parts {
+                    let Self::Plain(values) = part else { continue };
+                    for ((sum, error), &value) in sums.iter_mut().zip(&mut errors).zip(values) {
+                        let rounded = *sum + value;
+                        let taken = rounded - *sum;
+                        *error += (*sum - (rounded - taken)) + (value - taken);
+                        *sum = rounded;
+                    }
+                }
+                sums.iter_mut().zip(&errors).for_each(|(sum, error)| *sum += error);
+            }
+            Self::Masked(sums) => {
+                for part in parts {
+                    let Self::Masked(words) = part else { continue };
+                    sums.iter_mut()
+                        .zip(words)
+                        .for_each(|(sum, word)| *sum = sum.wrapping_add(*word));
+                }
+            }
+        }
+        total
+    }
+
+    /// The numbers, which mean something only once all masks have cancelled.
+    pub fn open(self) -> Steps {
+        match self {
+            Self::Plain(values) => values,
+            Self::Masked(words) => {
+                words.into_iter().map(|word| word as i128 as f64 / ONE).collect()
+            }
+        }
+    }
+}

@@ -1,0 +1,4 @@
+//! Results as people and other programs read them: tables, CSV and HTML.
+
+pub mod schedule;
+pub mod text;

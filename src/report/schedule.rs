@@ -1,0 +1,71 @@
+//! `schedule.csv`: one row per step and building.
+
+use std::{
+    borrow::Cow,
+    io::{self, Write},
+};
+
+use crate::model::{Row, Scenario};
+
+const HEADER: &str = "step,time,building,coalition,demand_kwh,generation_kwh,charge_kwh,discharge_kwh,soc_kwh,\
+    coalition_kwh,grid_kwh,grid_cost,alone_cost,bill,baseline_cost";
+
+/// Text for a CSV cell. What a spreadsheet would run as a formula gets a leading apostrophe, and so
+/// does text that already has one, so that no two texts become the same.
+pub fn inert(text: &str) -> Cow<'_, str> {
+    let is_active = text.starts_with(['\t', '\r', '\n', '\''])
+        || text.trim_start().starts_with(['=', '+', '-', '@']);
+    if is_active { format!("'{text}").into() } else { text.into() }
+}
+
+/// Streams a run's rows.
+pub struct Schedule<'a, W: Write> {
+    scenario: &'a Scenario,
+    ids: Vec<Cow<'a, str>>,
+    csv: csv::Writer<W>,
+}
+
+impl<'a, W: Write> Schedule<'a, W> {
+    /// Begins with the header.
+    pub fn new(scenario: &'a Scenario, out: W) -> io::Result<Self> {
+        let mut csv = csv::WriterBuilder::new().buffer_capacity(1 << 16).from_writer(out);
+        csv.write_record(HEADER.split(','))?;
+        Ok(Self { scenario, ids: scenario.building_ids().map(inert).collect(), csv })
+    }
+
+    /// Appends one step's rows.
+    pub fn add(&mut self, rows: &[Row]) -> io::Result<()> {
+        let Some(&Row { step, .. }) = rows.first() else { return Ok(()) };
+        let time =
+            self.scenario.time(step).map(|time| time.strftime("%Y-%m-%dT%H:%M:%S%:z").to_string());
+        let (step, time, mut number) =
+            (step.to_string(), time.unwrap_or_default(), zmij::Buffer::new());
+        for row in rows {
+            for text in [&step[..], &time, &self.ids[row.building], &self.ids[row.coalition]] {
+                self.csv.write_field(text)?;
+            }
+            for value in [
+                row.demand_kwh,
+                row.generation_kwh,
+                row.charge_kwh,
+                row.discharge_kwh,
+                row.soc_kwh,
+                row.coalition_kwh,
+                row.grid_kwh,
+                row.grid_cost,
+                row.alone_cost,
+                row.bill,
+                row.baseline_cost,
+            ] {
+                self.csv.write_field(if value == 0.0 { "0" } else { number.format(value) })?;
+            }
+            self.csv.write_record(None::<&[u8]>)?;
+        }
+        Ok(())
+    }
+
+    /// Writes what is still buffered.
+    pub fn finish(mut self) -> io::Result<()> {
+        self.csv.flush()
+    }
+}

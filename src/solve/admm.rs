@@ -1,0 +1,246 @@
+//! ADMM for problem (9): a member's step (20a), and the coordinator's steps (20b) and (20c).
+//!
+//! The coordinator needs only sums over its members. Member `j` has the penalty
+//! `c_j(t) = 1 / (weight_j × softness(t))`, and keeps its own consensus trade `z_j`.
+
+use super::{Marginal, Plan, Site, Steps, Workspace};
+use crate::model::Prices;
+
+/// Every weight is raised by this share of the mean, so that a small building's battery can move.
+const FLOOR: f64 = 0.7;
+/// A building that cannot shift its draw gets this share of the weight that its load would give it.
+const RIGID: f64 = 0.01;
+/// A step's penalty is doubled or halved when one residual is so many times the other.
+const IMBALANCE: f64 = 8.0;
+/// Penalties stay within this factor of where they began.
+const RANGE: f64 = 1e3;
+/// Rebalancing thins out by one iteration in so many, which lets ADMM's convergence proof take over.
+const SETTLING: u32 = 12;
+
+/// A member's typical net load in kWh, which sets its penalty.
+pub fn scale(site: Site<'_>, draw: &[f64]) -> f64 {
+    let mean =
+        |values: &[f64]| values.iter().map(|kwh| kwh.abs()).sum::<f64>() / values.len() as f64;
+    mean(site.net_load).max(0.5 * mean(draw)) * if site.battery.is_usable() { 1.0 } else { RIGID }
+}
+
+/// The gross bill `Σ price·|net load|`, against which the duality gap is measured. A battery that
+/// trades for a building without any load counts a little, so that the measure is not zero.
+pub fn gross_bill(net_load: &[f64], draw: &[f64], prices: Prices<'_>) -> f64 {
+    let kwh = |t: usize| net_load[t].abs().max(1e-3 * draw[t].abs());
+    (0..prices.steps()).map(|t| prices.magnitude(t) * kwh(t)).sum()
+}
+
+/// The mean of `buy − sell`, kept away from zero.
+pub fn typical_spread(prices: Prices<'_>) -> f64 {
+    let spread = |t: usize| prices.spread(t).max(1e-3 * prices.magnitude(t));
+    let mean = (0..prices.steps()).map(spread).sum::<f64>() / prices.steps() as f64;
+    if mean > 0.0 { mean } else { 1.0 }
+}
+
+/// The price that a grid plan implies: buy where it buys, sell where it sells, else midway.
+pub fn implied_prices(grid_plan: &[f64], noise: f64, prices: Prices<'_>) -> Steps {
+    let price = |(t, &kwh): (usize, &f64)| match kwh {
+        _ if kwh > noise => prices.buy[t],
+        _ if kwh < -noise => prices.sell[t],
+        _ => prices.mid(t),
+    };
+    grid_plan.iter().enumerate().map(price).collect()
+}
+
+/// A site's lowest cost if all energy trades at `price`, confined to the grid's prices. Summed over
+/// a coalition's members, it is a lower bound on (9).
+pub fn price_taker_cost(
+    site: Site<'_>,
+    prices: Prices<'_>,
+    price: &[f64],
+    workspace: &mut Workspace,
+) -> f64 {
+    let mut plan = std::mem::take(&mut workspace.spare);
+    workspace.solve(site, |t| Marginal::flat(prices.confine(t, price[t])), &mut plan);
+    let cost = plan.draw.iter().enumerate().map(|(t, kwh)| prices.confine(t, price[t]) * kwh).sum();
+    workspace.spare = plan;
+    cost
+}
+
+/// A member's side of one solve.
+#[derive(Clone, Debug)]
+pub struct Member {
+    /// How much of an imbalance it takes on, in kWh.
+    pub weight: f64,
+    /// Its latest coalition trade `C`; after [`Self::shift`], its consensus trade `z`.
+    pub trade: Steps,
+    /// Its latest plan.
+    pub plan: Plan,
+}
+
+impl Member {
+    /// A member that starts from the coalition trade `trade`.
+    pub fn new(weight: f64, trade: Steps) -> Self {
+        Self { weight, trade, plan: Plan::default() }
+    }
+
+    /// (20b): takes on its part of the coalition's imbalance.
+    pub fn shift(&mut self, shift: &[f64]) {
+        self.trade.iter_mut().zip(shift).for_each(|(trade, shift)| *trade -= self.weight * shift);
+    }
+
+    /// (20a). Returns `|C − z|` for each step.
+    pub fn respond(
+        &mut self,
+        site: Site<'_>,
+        prices: Prices<'_>,
+        (price, softness): (&[f64], &[f64]),
+        workspace: &mut Workspace,
+    ) -> Steps {
+        let mut target = self.trade.clone();
+        let (z, weight) = (&target[..], self.weight);
+        let marginal =
+            |t: usize| Marginal::augmented(prices, t, price[t], z[t], weight * softness[t]);
+        workspace.solve(site, marginal, &mut self.plan);
+        for (t, (trade, &draw)) in self.trade.iter_mut().zip(&self.plan.draw).enumerate() {
+            *trade = marginal(t).trade(draw);
+        }
+        target.iter_mut().zip(&self.trade).for_each(|(z, trade)| *z = (trade - *z).abs());
+        target
+    }
+}
+
+/// What the coordinator broadcasts, for each step.
+#[derive(Clone, Debug)]
+pub struct Dual {
+    /// The multiplier λ, per kWh.
+    pub price: Steps,
+    /// The imbalance `ΣC` per unit of weight.
+    pub shift: Steps,
+    /// `1/c` per unit of weight.
+    pub softness: Steps,
+    total_weight: f64,
+}
+
+impl Dual {
+    /// The published start: `λ = z = 0`, and one penalty for all, whose weights are 1.
+    pub fn cold(members: usize, steps: usize, penalty: f64) -> Self {
+        Self {
+            price: Steps::from_elem(0.0, steps),
+            shift: Steps::from_elem(0.0, steps),
+            softness: Steps::from_elem(1.0 / penalty, steps),
+            total_weight: members as f64,
+        }
+    }
+
+    /// (20c), given `ΣC`.
+    pub fn update(&mut self, imbalance: &[f64]) {
+        for (t, imbalance) in imbalance.iter().enumerate() {
+            self.shift[t] = imbalance / self.total_weight;
+            self.price[t] += self.shift[t] / self.softness[t];
+        }
+    }
+
+    /// The primal residual `‖C − z‖₂` over all members, when their weights are 1.
+    pub fn primal_residual(&self) -> f64 {
+        (self.total_weight * self.shift.iter().map(|kwh| kwh * kwh).sum::<f64>()).sqrt()
+    }
+}
+
+/// What is known of problem (9) for one coalition.
+#[derive(Clone, Debug, Default)]
+pub struct Solution {
+    /// The aggregate grid plan (15) of the best feasible plan, in kWh.
+    pub grid_plan: Steps,
+    /// That plan's cost.
+    pub cost: f64,
+    /// A proven lower bound on the optimum, if there is one.
+    pub bound: Option<f64>,
+    /// Differences in cost up to this are the solver's noise.
+    pub margin: f64,
+    /// The coalition's marginal price at each step.
+    pub price: Steps,
+}
+
+/// The coordinator's side of the tuned ADMM.
+#[derive(Clone, Debug)]
+pub struct Tuned {
+    /// The next broadcast.
+    pub dual: Dual,
+    /// What every member adds to its scale to get its weight.
+    pub floor: f64,
+    /// The best plan and the best bound so far.
+    pub best: Solution,
+    /// The primal and the dual residual of each step, summed since the last rebalancing.
+    residuals: [Steps; 2],
+    first_softness: f64,
+    next_rebalance: u32,
+}
+
+impl Tuned {
+    /// Starts from the members' present plans, given the sums of their draws, scales and gross bills.
+    /// Netted, those plans are the incumbent, so no stopping point is worse than not merging.
+    pub fn new(members: usize, draw: Steps, scale: f64, margin: f64, prices: Prices<'_>) -> Self {
+        let (steps, total_weight) = (draw.len(), (1.0 + FLOOR) * scale);
+        let (price, cost) =
+            (implied_prices(&draw, 1e-4 * total_weight, prices), prices.cost(&draw));
+        let first_softness = 1.0 / typical_spread(prices);
+        let dual = Dual {
+            price: price.clone(),
+            shift: draw.iter().map(|kwh| kwh / total_weight).collect(),
+            softness: Steps::from_elem(first_softness, steps),
+            total_weight,
+        };
+        // With no load and no battery at work, there is nothing to trade.
+        let bound = (scale <= 0.0).then_some(cost);
+        Self {
+            dual,
+            floor: FLOOR * scale / members as f64,
+            best: Solution { grid_plan: draw, cost, bound, margin, price },
+            residuals: [Steps::from_elem(0.0, steps), Steps::from_elem(0.0, steps)],
+            first_softness,
+            next_rebalance: 1,
+        }
+    }
+
+    /// Whether the duality gap has closed.
+    pub fn is_solved(&self) -> bool {
+        self.best.bound.is_some_and(|bound| self.best.cost - bound <= self.best.margin)
+    }
+
+    /// Takes in the sums of the members' draws and price-taker costs. Returns whether their latest
+    /// plans replace the incumbent.
+    pub fn assess(&mut self, draw: Steps, bound: f64, prices: Prices<'_>) -> bool {
+        if self.best.bound.is_none_or(|best| bound > best) {
+            self.best.bound = Some(bound);
+            for (t, price) in self.best.price.iter_mut().enumerate() {
+                *price = prices.confine(t, self.dual.price[t]);
+            }
+        }
+        let cost = prices.cost(&draw);
+        let is_better = !self.is_solved() && cost < self.best.cost - 1e-3 * self.best.margin;
+        if is_better {
+            (self.best.grid_plan, self.best.cost) = (draw, cost);
+        }
+        is_better
+    }
+
+    /// Prepares the broadcast after `iteration`, given `ΣC` and `Σ|C − z|`.
+    pub fn update(&mut self, iteration: u32, imbalance: &[f64], movement: &[f64]) {
+        self.dual.update(imbalance);
+        let is_due = iteration >= self.next_rebalance;
+        if is_due {
+            self.next_rebalance = iteration + 1 + iteration / SETTLING;
+        }
+        let [primal, dual] = &mut self.residuals;
+        for (t, softness) in self.dual.softness.iter_mut().enumerate() {
+            primal[t] += imbalance[t].abs();
+            dual[t] += (movement[t] - imbalance[t].abs()).max(0.0);
+            if is_due {
+                let is_noise = primal[t] + dual[t] <= 1e-9 * self.dual.total_weight;
+                if !is_noise && primal[t] > IMBALANCE * dual[t] {
+                    *softness = (*softness / 2.0).max(self.first_softness / RANGE);
+                } else if !is_noise && dual[t] > IMBALANCE * primal[t] {
+                    *softness = (*softness * 2.0).min(self.first_softness * RANGE);
+                }
+                (primal[t], dual[t]) = (0.0, 0.0);
+            }
+        }
+    }
+}

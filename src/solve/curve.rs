@@ -1,0 +1,221 @@
+//! One step's best change of charge, as a function of the value of stored energy.
+
+use crate::model::{Battery, Prices};
+
+/// The marginal cost of a building's draw in one step: `low` up to the draw `start`, then rising by
+/// one per `softness` kWh until it reaches `high`.
+#[derive(Clone, Copy, Debug)]
+pub struct Marginal {
+    low: f64,
+    high: f64,
+    start: f64,
+    softness: f64,
+}
+
+impl Marginal {
+    /// Trading with the grid alone, problem (6).
+    pub fn grid(prices: Prices<'_>, t: usize) -> Self {
+        Self { low: prices.sell[t], high: prices.buy[t], start: 0.0, softness: 0.0 }
+    }
+
+    /// Trading any amount at one price.
+    pub fn flat(price: f64) -> Self {
+        Self { low: price, high: price, start: f64::MAX, softness: 0.0 }
+    }
+
+    /// Problem (20a) with the multiplier `price`, the consensus trade `target` and `c = 1/softness`.
+    pub fn augmented(prices: Prices<'_>, t: usize, price: f64, target: f64, softness: f64) -> Self {
+        let (low, high) = (prices.sell[t], prices.buy[t]);
+        Self { low, high, start: target + (low - price) * softness, softness }
+    }
+
+    /// The coalition trade that is best beside `draw`. The grid takes the rest.
+    pub fn trade(&self, draw: f64) -> f64 {
+        draw.max(self.start).min(self.end())
+    }
+
+    fn end(&self) -> f64 {
+        self.start + (self.high - self.low) * self.softness
+    }
+
+    /// The draw below which drawing more pays.
+    fn paid_until(&self) -> f64 {
+        if self.low >= 0.0 {
+            f64::NEG_INFINITY
+        } else if self.high < 0.0 {
+            f64::INFINITY
+        } else {
+            self.start - self.low * self.softness
+        }
+    }
+}
+
+/// A point on a monotone curve. Jumps at equal `value` are taken in the order of their `rank`.
+///
+/// Ranks rise with time, as if prices rose imperceptibly. So among plans of equal cost the solver
+/// charges early and discharges late.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct Point {
+    /// The value of a stored kWh.
+    pub value: f64,
+    /// The [`Knot::rank`] of the jump that the point lies on, or an even number between two.
+    pub rank: u32,
+    /// How far up that jump, as a change of charge.
+    pub change: f64,
+}
+
+/// Where a curve jumps from `from` to `to`, and its slope changes by `bend`.
+#[derive(Clone, Copy, Debug)]
+pub struct Knot {
+    pub value: f64,
+    pub from: f64,
+    pub to: f64,
+    pub bend: f64,
+    pub rank: u32,
+}
+
+/// A straight stretch of a battery's operation: `change = offset + gain × intake`.
+#[derive(Clone, Copy, Debug)]
+struct Line {
+    offset: f64,
+    gain: f64,
+    /// `1 / gain`: turns a price into a value of stored energy.
+    worth: f64,
+}
+
+impl Line {
+    fn change(&self, intake: f64) -> f64 {
+        self.offset + self.gain * intake
+    }
+}
+
+/// A usable battery, prepared for tracing curves.
+#[derive(Clone, Copy, Debug)]
+pub struct Operation {
+    /// The lowest and the highest intake in kWh.
+    reach: (f64, f64),
+    discharging: Line,
+    charging: Line,
+}
+
+impl Operation {
+    pub fn of(battery: &Battery) -> Self {
+        let (give, take) = battery.reach();
+        let (charge, discharge) = (battery.charge_efficiency, battery.discharge_efficiency);
+        Self {
+            reach: (-give, take),
+            discharging: Line { offset: 0.0, gain: 1.0 / discharge, worth: discharge },
+            charging: Line { offset: 0.0, gain: charge, worth: 1.0 / charge },
+        }
+    }
+
+    /// The lowest and the highest change of charge in one step.
+    pub fn changes(&self) -> (f64, f64) {
+        (self.discharging.change(self.reach.0), self.charging.change(self.reach.1))
+    }
+
+    /// Splitting a step between full discharge and full charge, which wastes the most energy. It is
+    /// best at negative prices, and allowing it keeps the problem convex there.
+    fn alternating(&self) -> Line {
+        let (lowest, highest) = self.changes();
+        let gain = (highest - lowest) / (self.reach.1 - self.reach.0);
+        Line { offset: lowest - gain * self.reach.0, gain, worth: 1.0 / gain }
+    }
+
+    /// Appends the knots of one step's curve, in ascending order.
+    #[inline]
+    pub fn trace(&self, net_load: f64, marginal: Marginal, knots: &mut Vec<Knot>) {
+        let marginal = Marginal { start: marginal.start - net_load, ..marginal };
+        let (lowest, highest) = self.reach;
+        if marginal.paid_until() <= lowest {
+            stretch(&marginal, self.discharging, lowest, 0.0, knots);
+            stretch(&marginal, self.charging, 0.0, highest, knots);
+        } else {
+            self.trace_paid(&marginal, knots);
+        }
+    }
+
+    #[cold]
+    fn trace_paid(&self, marginal: &Marginal, knots: &mut Vec<Knot>) {
+        let (first, (lowest, highest)) = (knots.len(), self.reach);
+        let (turn, alternating) = (marginal.paid_until().min(highest), self.alternating());
+        stretch(marginal, alternating, lowest, turn, knots);
+        let steady = if turn < 0.0 { self.discharging } else { self.charging }.change(turn);
+        push(knots, 0.0, alternating.change(turn).min(steady), steady, 0.0);
+        if turn < 0.0 {
+            stretch(marginal, self.discharging, turn, 0.0, knots);
+        }
+        if turn < highest {
+            stretch(marginal, self.charging, turn.max(0.0), highest, knots);
+        }
+        // The price at `turn` is zero only up to rounding.
+        for k in first + 1..knots.len() {
+            knots[k].value = knots[k].value.max(knots[k - 1].value);
+        }
+    }
+
+    /// The cheapest draw that changes the charge by `change`.
+    #[inline]
+    pub fn draw(&self, net_load: f64, marginal: Marginal, change: f64) -> f64 {
+        let line = if change > 0.0 { self.charging } else { self.discharging };
+        let draw = net_load + change * line.worth;
+        if marginal.paid_until() > draw {
+            let alternating = self.alternating();
+            let most = net_load + (change - alternating.offset) * alternating.worth;
+            most.min(marginal.paid_until()).max(draw)
+        } else if draw.abs() <= 1e-13 * net_load.abs() {
+            0.0
+        } else {
+            draw
+        }
+    }
+}
+
+#[inline]
+fn push(knots: &mut Vec<Knot>, value: f64, from: f64, to: f64, bend: f64) {
+    knots.push(Knot { value, from, to, bend, rank: 2 * knots.len() as u32 + 1 });
+}
+
+/// Appends the knots for intakes from `lowest` to `highest` along `line`.
+#[inline]
+fn stretch(marginal: &Marginal, line: Line, lowest: f64, highest: f64, knots: &mut Vec<Knot>) {
+    let Marginal { low, high, start, softness } = *marginal;
+    let end = marginal.end();
+    let within = |intake: f64| intake.max(lowest).min(highest);
+    let (foot, top) = (within(start), within(end));
+    let (mut first, mut last, mut slope) = (low, high, 0.0);
+    if top > foot {
+        slope = softness * line.gain * line.gain;
+        if start < lowest {
+            first = (low + (lowest - start) / softness).min(high);
+        }
+        if end > highest {
+            last = (low + (highest - start) / softness).min(high);
+        }
+    }
+    if foot > lowest || top > foot {
+        push(knots, first * line.worth, line.change(lowest), line.change(foot), slope);
+    }
+    if top < highest || top > foot {
+        push(knots, last * line.worth, line.change(top), line.change(highest), -slope);
+    }
+}
+
+/// The change of charge at `point` on the curve of one step.
+#[inline]
+pub fn change_at(knots: &[Knot], point: Point) -> f64 {
+    let mut change = knots[0].from;
+    for knot in knots {
+        if (knot.value, knot.rank) > (point.value, point.rank) {
+            return change.min(knot.from);
+        }
+        if knot.rank == point.rank {
+            return point.change;
+        }
+        change = knot.to;
+        if knot.bend > 0.0 {
+            change += knot.bend * (point.value - knot.value);
+        }
+    }
+    change
+}
