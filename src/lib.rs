@@ -25,7 +25,7 @@ mod report;
 mod scenario;
 mod solve;
 
-pub use experiment::{Bill, RunError, Simulation, Summary, run};
+pub use experiment::{Bill, RunError, Simulation, Summary, run, study};
 pub use model::{
     Admm, Aggregate, Check, CurrentStep, ForecastSource, Options, PairValue, Row, Scenario, Scheme,
     Settle, Share, Solver,

@@ -1,8 +1,14 @@
 //! The command line: arguments, files and exit codes.
 
+mod audit;
+mod compare;
+mod completions;
 mod console;
+mod demo;
 mod options;
+mod output;
 mod run;
+mod sweep;
 
 use std::process::ExitCode;
 
@@ -19,14 +25,23 @@ struct Cli {
 
 #[derive(Debug, Subcommand)]
 enum Command {
-    /// Simulate a scenario
     Run(run::Run),
+    Demo(demo::Demo),
+    Compare(compare::Compare),
+    Sweep(sweep::Sweep),
+    Audit(audit::Audit),
+    Completions(completions::Completions),
 }
 
 /// Runs the command that the process was given.
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(command) => command.execute(),
+        Command::Demo(command) => command.execute(),
+        Command::Compare(command) => command.execute(),
+        Command::Sweep(command) => command.execute(),
+        Command::Audit(command) => command.execute(),
+        Command::Completions(command) => command.execute(),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

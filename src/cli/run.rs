@@ -14,6 +14,7 @@ use crate::{
     report::{schedule::Schedule, text},
 };
 
+/// Simulate a scenario
 #[derive(Debug, Args)]
 pub struct Run {
     /// The scenario file

@@ -4,6 +4,7 @@ mod error;
 mod metrics;
 mod run;
 mod settings;
+pub mod study;
 mod summary;
 
 pub use error::RunError;

@@ -1,4 +1,5 @@
 //! Results as people and other programs read them: tables, CSV and HTML.
 
 pub mod schedule;
+pub mod study;
 pub mod text;

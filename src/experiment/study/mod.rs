@@ -1,0 +1,1 @@
+//! Many runs: schemes side by side, and grids of settings.

@@ -1,0 +1,1 @@
+//! Comparisons and sweeps as tables and CSV.
