@@ -1,0 +1,6 @@
+//! The command as a user meets it: its files, its report and its first use.
+
+#[cfg(unix)]
+mod faults;
+mod files;
+mod support;
