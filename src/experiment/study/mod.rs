@@ -1,1 +1,38 @@
 //! Many runs: schemes side by side, and grids of settings.
+//!
+//! ```
+//! use gridpact::{Options, Scenario, Scheme, study};
+//!
+//! let scenario = Scenario::from_json(
+//!     r#"{"version": 1, "step_minutes": 60, "tariff": {"buy": 0.20, "sell": 0.05},
+//!         "buildings": [{"id": "bakery", "demand_kwh": [2]},
+//!                       {"id": "barn", "demand_kwh": [0], "generation_kwh": [3]}]}"#,
+//! )?;
+//! let comparison = study::compare(&scenario, &Options::default());
+//! let limited = comparison.entries.iter().find(|entry| entry.scheme == Scheme::Limited);
+//! assert!(limited.and_then(|entry| entry.share_of_centralised) > Some(0.999));
+//!
+//! let sweep = study::Sweep::new([scenario], &Options::default()).vary("max-size", [1, 2])?;
+//! let records = sweep.run();
+//! let saving = |run: usize| records[run].outcome.measures().map(|measures| measures.saving);
+//! assert!(saving(1) > saving(0));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod compare;
+mod fingerprint;
+mod grid;
+mod outcome;
+mod sweep;
+mod work;
+
+pub use compare::{Comparison, Entry, compare, compare_schemes};
+pub(crate) use compare::{SCHEMES, compare_observed};
+pub(crate) use fingerprint::Fingerprint;
+pub use grid::GridError;
+pub(crate) use grid::MOST_RUNS;
+pub use outcome::{Exposure, Leak, Measures, Outcome};
+pub use sweep::{Record, Sweep};
+
+/// The version of the JSON and CSV formats of comparisons and sweeps.
+pub(crate) const VERSION: u32 = 1;

@@ -1,0 +1,69 @@
+//! Tells one sweep from another, so that their results are never mixed.
+
+use sha2::{Digest, Sha256};
+
+use crate::model::{Battery, Building, Forecast, Scenario};
+
+/// A digest of data and settings. Every part is preceded by its length, so no two inputs run together.
+#[derive(Default)]
+pub(crate) struct Fingerprint(Sha256);
+
+impl Fingerprint {
+    pub fn text(&mut self, text: &str) {
+        self.0.update((text.len() as u64).to_le_bytes());
+        self.0.update(text);
+    }
+
+    fn numbers(&mut self, numbers: &[f64]) {
+        self.0.update((numbers.len() as u64).to_le_bytes());
+        numbers.iter().for_each(|number| self.0.update(number.to_le_bytes()));
+    }
+
+    /// Takes in all that a run reads of a scenario.
+    pub fn scenario(&mut self, scenario: &Scenario) {
+        self.text(&scenario.name);
+        self.numbers(&[scenario.step_minutes.into(), scenario.buildings.len() as f64]);
+        self.numbers(&scenario.tariff.buy);
+        self.numbers(&scenario.tariff.sell);
+        scenario.buildings.iter().for_each(|building| self.building(building));
+    }
+
+    /// The patterns name every field, so a new one cannot be forgotten here.
+    fn building(&mut self, building: &Building) {
+        let Building {
+            id,
+            demand,
+            generation,
+            demand_forecast,
+            generation_forecast,
+            battery,
+            group,
+        } = building;
+        let Battery {
+            capacity_kwh: capacity,
+            step_limit_kwh: limit,
+            charge_efficiency: charge,
+            discharge_efficiency: discharge,
+            initial_kwh: initial,
+        } = *battery;
+        self.text(id);
+        self.text(group.as_deref().unwrap_or_default());
+        self.numbers(&[capacity, limit, charge, discharge, initial]);
+        for (actual, forecast) in [(demand, demand_forecast), (generation, generation_forecast)] {
+            self.numbers(actual);
+            let (kind, values): (_, &[f64]) = match forecast {
+                Forecast::Exact => ("exact", &[]),
+                Forecast::Fixed(series) => ("fixed", series),
+                Forecast::Reissued { values, .. } => ("reissued", values),
+            };
+            self.text(kind);
+            self.numbers(values);
+        }
+    }
+
+    /// Twelve hexadecimal digits, after a letter that keeps spreadsheets from reading a number.
+    pub fn finish(self) -> String {
+        let digest = self.0.finalize();
+        digest[..6].iter().fold("x".into(), |text, byte| format!("{text}{byte:02x}"))
+    }
+}

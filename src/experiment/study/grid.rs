@@ -1,0 +1,147 @@
+//! The settings that a sweep varies, and their combinations.
+
+use serde::Deserialize;
+use serde_json::{Map, Value};
+
+use crate::model::{ForecastSource, Options};
+
+/// The most runs in a sweep.
+pub(crate) const MOST_RUNS: usize = 1_000_000;
+/// The one setting that changes the scenario instead of the options.
+const BUILDINGS: &str = "buildings";
+
+/// Why a setting cannot be varied as asked.
+#[derive(Debug, thiserror::Error)]
+#[error("--{flag}: {problem}")]
+pub struct GridError {
+    flag: String,
+    problem: String,
+}
+
+/// The options by name. Going through their stored form lets a sweep vary every one of them.
+pub(super) fn settings(options: &Options) -> Map<String, Value> {
+    match serde_json::to_value(options) {
+        Ok(Value::Object(settings)) => settings,
+        _ => unreachable!("options are a struct of plain values"),
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Axis {
+    /// As in `summary.json`.
+    name: String,
+    values: Vec<Value>,
+}
+
+/// Every combination of some settings' values.
+#[derive(Clone, Debug)]
+pub(super) struct Grid {
+    base: Options,
+    /// In a fixed order, so that the order in which they were given does not change the sweep.
+    axes: Vec<Axis>,
+}
+
+impl Grid {
+    pub fn new(base: &Options) -> Self {
+        Self { base: base.clone(), axes: Vec::new() }
+    }
+
+    pub fn points(&self) -> usize {
+        self.axes.iter().map(|axis| axis.values.len()).product()
+    }
+
+    pub fn varies(&self, name: &str) -> bool {
+        self.axes.iter().any(|axis| axis.name == name)
+    }
+
+    /// Adds or replaces an axis of a grid that is run on so many `scenarios`.
+    pub fn vary(
+        &mut self,
+        setting: &str,
+        texts: impl Iterator<Item = String>,
+        scenarios: usize,
+    ) -> Result<(), GridError> {
+        let name = setting.replace('-', "_");
+        let error = |problem: String| GridError {
+            flag: name.replace('_', "-").escape_debug().to_string(),
+            problem,
+        };
+        let known = settings(&Options::default());
+        let order: Vec<&str> = [BUILDINGS].into_iter().chain(known.keys().map(|k| &**k)).collect();
+        if !order.contains(&&*name) {
+            let known = order.join(", ").replace('_', "-");
+            return Err(error(format!("a sweep cannot vary this: choose from {known}")));
+        }
+        self.axes.retain(|axis| axis.name != name);
+        let room = MOST_RUNS / (self.points() * scenarios.max(1));
+        let (mut values, mut seen) = (Vec::new(), std::collections::HashSet::new());
+        for (count, text) in texts.enumerate() {
+            if count >= room {
+                return Err(error(format!(
+                    "this makes more than {MOST_RUNS} runs: give fewer values, or split the sweep"
+                )));
+            }
+            let value = parse(&name, text.trim())
+                .map_err(|mend| error(format!("cannot use {text:?}: {mend}")))?;
+            if seen.insert(value.to_string()) {
+                values.push(value);
+            }
+        }
+        if values.is_empty() {
+            return Err(error("give at least one value".into()));
+        }
+        self.axes.push(Axis { name, values });
+        self.axes.sort_by_key(|axis| order.iter().position(|name| *name == axis.name));
+        Ok(())
+    }
+
+    /// The building count, if it is varied, and the options of one point. The last axis turns fastest.
+    pub fn point(&self, mut index: usize) -> (Option<usize>, Options) {
+        let mut settings = settings(&self.base);
+        for Axis { name, values } in self.axes.iter().rev() {
+            settings.insert(name.clone(), values[index % values.len()].clone());
+            index /= values.len();
+        }
+        let buildings = settings.get(BUILDINGS).and_then(|count| usize::deserialize(count).ok());
+        // Only a number that is not finite fails to come back, and a run refuses the base for it.
+        let mut options = Options::deserialize(&settings).unwrap_or_else(|_| self.base.clone());
+        if self.varies("forecast_noise") && !self.varies("forecast") {
+            options.forecast = ForecastSource::Noisy;
+        }
+        let Options { pair_value, shuffle, .. } = self.base.clone();
+        (buildings, Options { pair_value, shuffle, threads: Some(1), ..options })
+    }
+
+    /// All that decides the points, as text.
+    pub fn describe(&self) -> String {
+        let mut settings = settings(&self.point(0).1);
+        for Axis { name, values } in self.axes.iter().filter(|axis| axis.values.len() > 1) {
+            settings.insert(name.clone(), values.clone().into());
+        }
+        settings.entry(BUILDINGS).or_insert(self.point(0).0.into());
+        Value::Object(settings).to_string()
+    }
+}
+
+/// One value of a setting, in the form that the options store it in.
+fn parse(name: &str, text: &str) -> Result<Value, String> {
+    if name == BUILDINGS {
+        let count = text.parse::<usize>().ok().filter(|count| *count > 0);
+        return count.map(Value::from).ok_or_else(|| "write a whole number from 1".into());
+    }
+    let number = text.parse::<f64>().ok().filter(|number| number.is_finite());
+    let value = (text.parse::<u64>().ok().map(Value::from))
+        .or(number.map(Value::from))
+        .or(text.parse::<bool>().ok().map(Value::from))
+        .unwrap_or_else(|| text.into());
+    let options = Options::deserialize(&Map::from_iter([(name.to_owned(), value)]));
+    let options = options.map_err(|error| match error.to_string() {
+        cause if cause.ends_with("f64") => "write a number".into(),
+        cause if cause.ends_with("usize") || cause.ends_with("u64") || cause.ends_with("u32") => {
+            "write a whole number that is neither negative nor huge".into()
+        }
+        cause if cause.ends_with("boolean") => "write true or false".into(),
+        cause => cause.replace(char::is_control, " "),
+    })?;
+    Ok(settings(&options).remove(name).unwrap_or_default())
+}

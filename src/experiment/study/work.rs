@@ -1,0 +1,48 @@
+//! How much work a run is, judged from its sizes and options alone.
+
+use crate::model::{Admm, Options, Scenario, Scheme, Solver};
+
+/// The most work that a comparison starts unasked: about a minute on one core.
+const BUDGET: f64 = 2e8;
+/// Whoever compares schemes expects to wait for a few runs of `limited`, however large the scenario.
+const LIMITED_RUNS: f64 = 4.0;
+
+/// Roughly how many steps of one building's plan are solved in a run.
+pub fn estimate(buildings: usize, steps: usize, options: &Options) -> f64 {
+    let (buildings, steps) = (buildings as f64, steps as f64);
+    let (plans, length) =
+        if options.open_loop { (1.0, steps) } else { (steps, steps.min(options.horizon as f64)) };
+    let district = options.district_size.map_or(buildings, |size| buildings.min(size as f64));
+    let size = district.min(options.max_size as f64).max(1.0);
+    // One member's part in solving a coalition of so many.
+    let solve = |members: f64| match (options.solver, options.admm) {
+        // The simplex method's work grows with the square of the model.
+        (Solver::Lp, _) => 40.0 + members * length,
+        (_, Admm::Paper) => f64::from(options.max_iterations).min(300.0),
+        (_, Admm::Tuned) => f64::from(options.max_iterations).min(10.0),
+    };
+    let rounds = size.log2().ceil();
+    let all_pairs = (district - 1.0) * rounds.min(2.0) * solve(size.min(3.0));
+    let together = match options.scheme {
+        Scheme::Decentralised => 0.0,
+        Scheme::Centralised => solve(buildings),
+        Scheme::Fixed => solve(size),
+        Scheme::Limited | Scheme::Flexible => rounds * solve(size),
+        Scheme::BottomUp => all_pairs,
+        Scheme::Optimal => solve(buildings) + all_pairs,
+    };
+    plans * length * buildings * (1.0 + together)
+}
+
+/// Why a comparison should leave this run out, if it should.
+pub fn excess(scenario: &Scenario, options: &Options) -> Option<String> {
+    let of = |options: &Options| estimate(scenario.buildings.len(), scenario.steps(), options);
+    let (work, limited) =
+        (of(options), of(&Options { scheme: Scheme::Limited, ..options.clone() }));
+    (work > BUDGET.max(LIMITED_RUNS * limited)).then(|| {
+        format!(
+            "would take too long, at about {:.0} times the work of limited; to run it, add --all or name it in --scheme",
+            work / limited
+        )
+    })
+}
