@@ -1,4 +1,13 @@
 //! The message log: writing it, holding it against a policy, and analysing it.
 
 pub mod chain;
+pub mod exposure;
+mod header;
+mod lines;
+mod plain;
+mod reader;
 pub mod writer;
+
+pub use header::Header;
+pub use lines::LogError;
+pub use reader::{Reader, Record};
