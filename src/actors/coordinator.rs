@@ -170,6 +170,8 @@ impl Session<'_> {
             (&self.port.commons().options, self.port.commons().prices(self.port.step()));
         let (mut dual, mut iteration) =
             (Dual::cold(self.members.len(), prices.steps(), options.penalty), 0);
+        // Otherwise the first iteration could overtake the invitation.
+        self.hear::<Ready>().await?;
         loop {
             let bids = self.iterate(&dual, None, false).await?;
             iteration += 1;

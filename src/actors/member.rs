@@ -11,7 +11,7 @@ use crate::{
         address::Coordinator,
         messages::{
             Assignment, Bid, Call, Clearing, Conclude, Disclosure, Invite, Margin, Opening,
-            Position, StageCost, Verdict,
+            Position, Ready, StageCost, Verdict,
         },
     },
     solve::{
@@ -92,6 +92,7 @@ async fn bid(me: &Household, coordinator: Coordinator, invite: &Invite) -> Outco
         port.send(coordinator, opening);
         Member::new(scale, best.draw.clone())
     } else {
+        port.send(coordinator, Ready {});
         Member::new(1.0, Steps::from_elem(0.0, prices.steps()))
     };
     let is_part = |letter: &Letter| {

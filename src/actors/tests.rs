@@ -1,1 +1,66 @@
+//! Faults that only a test can plant: a letter that is lost, or an actor that panics on one.
 
+use super::{Commons, Failure, Sinks, simulate};
+use crate::{
+    model::{Options, Scenario},
+    protocol::{Letter, Role},
+};
+
+fn failure(arbiters: usize, sabotage: fn(&Letter) -> bool) -> String {
+    let scenario = Scenario::from_json(
+        r#"{"version": 1, "step_minutes": 60, "tariff": {"buy": 0.2, "sell": 0.05}, "buildings": [
+            {"id": "buyer", "demand_kwh": [2, 2, 2]}, {"id": "seller", "demand_kwh": 0, "generation_kwh": 3}]}"#,
+    )
+    .unwrap();
+    let mut commons = Commons::new(&scenario, &Options::default());
+    commons.sabotage = Some(sabotage);
+    match simulate(&scenario, commons, arbiters, Sinks { rows: &mut |_| Ok(()), log: None }) {
+        Err(Failure::Actor { actor, step, cause }) => format!("{actor}, step {step}: {cause}"),
+        other => panic!("{other:?}"),
+    }
+}
+
+fn is(letter: &Letter, kind: &str, to: Role, index: u32) -> bool {
+    letter.step == 1
+        && letter.message.kind() == kind
+        && (letter.to.role, letter.to.index) == (to, index)
+}
+
+#[test]
+fn a_message_that_is_never_answered_names_the_silent_actor() {
+    for arbiters in [1, 2] {
+        assert_eq!(
+            failure(arbiters, |letter| !is(letter, "iterate", Role::Building, 1)),
+            "building/seller, step 1: never sent the `bid` that coordinator/buyer.2 awaits"
+        );
+        assert_eq!(
+            failure(arbiters, |letter| !is(letter, "tick", Role::Building, 0)),
+            "building/buyer, step 1: never sent the `offer` that matchmaker awaits"
+        );
+        assert_eq!(
+            failure(arbiters, |letter| !is(letter, "close", Role::Coordinator, 0)),
+            "coordinator/buyer.2, step 1: never sent the `stage_report` that clock awaits"
+        );
+    }
+}
+
+#[test]
+fn a_panic_in_any_role_ends_the_run() {
+    for arbiters in [1, 2] {
+        assert_eq!(
+            failure(arbiters, |letter| !is(letter, "call", Role::Building, 1)
+                || panic!("meter on fire")),
+            "building/seller, step 1: panicked: meter on fire"
+        );
+        assert_eq!(
+            failure(arbiters, |letter| !is(letter, "bid", Role::Coordinator, 0)
+                || panic!("{}", letter.step)),
+            "coordinator/buyer.2, step 1: panicked: 1"
+        );
+        assert_eq!(
+            failure(arbiters, |letter| !is(letter, "partition", Role::Clock, 0)
+                || panic!("stopped")),
+            "clock, step 1: panicked: stopped"
+        );
+    }
+}

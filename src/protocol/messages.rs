@@ -21,8 +21,8 @@ protocol! {
         offline: Option<bool>,
     }
 
-    /// The sender has done what the clock asked.
-    Ready = "ready", Form, Limited, [Building => Clock, Coordinator => Clock] {}
+    /// The sender has done what it was asked, and has nothing to tell.
+    Ready = "ready", Form, Limited, [Building => Clock, Coordinator => Clock, Building => Coordinator] {}
 
     /// A coalition's aggregate grid plan (15). A building that is alone speaks for itself.
     Offer = "offer", Form, Limited, [Building => Matchmaker, Coordinator => Matchmaker] {
