@@ -1,15 +1,113 @@
 //! `gridpact compare`.
 
+use std::path::PathBuf;
+
 use clap::Args;
+use serde::Serialize;
 
-use super::Failure;
+use super::{
+    Failure,
+    options::Flags,
+    output::{self, Draft},
+    print, warn,
+};
+use crate::{
+    Scenario, Scheme,
+    report::study::{Style, comparison_csv, comparison_table},
+    study::{self, Outcome},
+};
 
-/// Not available yet
+const EXAMPLES: &str = "\
+Examples:
+  gridpact compare street.json
+      Run every scheme that will not take too long.
+  gridpact compare street.json --open-loop --max-size 7 --all
+      Plan the whole span at once, and skip no scheme.
+  gridpact compare street.json --scheme limited,fixed,flexible --check ledger --out results
+      Compare three schemes, and write results/report.html.";
+
+/// Run the schemes side by side
 #[derive(Debug, Args)]
-pub struct Compare {}
+#[command(after_help = EXAMPLES)]
+pub struct Compare {
+    /// The scenario file
+    scenario: PathBuf,
+    /// Run these schemes, however long they take [default: all that will not take too long]
+    #[arg(long = "scheme", value_name = "LIST", value_delimiter = ',')]
+    schemes: Option<Vec<Scheme>>,
+    /// Run every scheme, however long it takes
+    #[arg(long, conflicts_with = "schemes")]
+    all: bool,
+    /// Create DIR and write compare.json, compare.csv and report.html into it
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    format: Format,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+/// What `compare` and `sweep` print in place of their table.
+#[derive(Debug, Args)]
+#[group(multiple = false)]
+pub struct Format {
+    /// Print JSON, and nothing else
+    #[arg(long)]
+    pub json: bool,
+    /// Print CSV, and nothing else
+    #[arg(long)]
+    pub csv: bool,
+    /// Print the table as Markdown, without times
+    #[arg(long)]
+    markdown: bool,
+}
+
+impl Format {
+    pub fn style(&self) -> Style {
+        if self.markdown { Style::Markdown } else { Style::Text }
+    }
+}
+
+/// A result as a JSON document.
+pub fn json(result: &impl Serialize) -> Result<String, Failure> {
+    let text = serde_json::to_string_pretty(result);
+    text.map(|text| text + "\n").map_err(|error| Failure::Run(error.to_string()))
+}
 
 impl Compare {
     pub fn execute(self) -> Result<(), Failure> {
-        Err(Failure::Input("compare is not available yet".into()))
+        let (scenario, options) =
+            (Scenario::load(&self.scenario)?, self.flags.options(Scheme::default()));
+        scenario.warnings().iter().for_each(warn);
+        let in_out =
+            |name| self.out.as_ref().map(|dir| Draft::create(dir.join(name), &[&self.scenario]));
+        let csv_file = in_out("compare.csv").transpose()?;
+        let json_file = in_out("compare.json").transpose()?;
+
+        let chosen = self.schemes.as_deref().or(self.all.then_some(&study::SCHEMES));
+        let comparison = study::compare_observed(&scenario, &options, chosen, &|_| ());
+        let outcomes = || comparison.entries.iter().map(|entry| &entry.outcome);
+        if outcomes().all(|outcome| matches!(outcome, Outcome::Refused { .. })) {
+            let reason = outcomes().find_map(Outcome::error).unwrap_or_default();
+            return Err(Failure::Input(reason.into()));
+        }
+
+        let (csv, json) = (comparison_csv(&comparison), json(&comparison)?);
+        let files = [csv_file.map(|file| file.fill(&csv)), json_file.map(|file| file.fill(&json))];
+        output::publish(files.into_iter().flatten().collect::<Result<Vec<_>, _>>()?)?;
+        print(match self.format {
+            Format { json: true, .. } => json,
+            Format { csv: true, .. } => csv,
+            _ => comparison_table(&comparison, self.format.style()),
+        })?;
+        verdict(outcomes())
     }
+}
+
+/// Fails if a run began and did not finish. The results of the others stand.
+pub fn verdict<'a>(outcomes: impl Iterator<Item = &'a Outcome>) -> Result<(), Failure> {
+    let mut failed = outcomes.filter(|outcome| matches!(outcome, Outcome::Failed { .. }));
+    let Some(first) = failed.next().and_then(Outcome::error) else { return Ok(()) };
+    let count = 1 + failed.count();
+    Err(Failure::Run(format!("{count} of the runs failed, each with its row. The first: {first}")))
 }

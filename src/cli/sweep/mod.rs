@@ -1,0 +1,192 @@
+//! `gridpact sweep`.
+
+mod axes;
+mod journal;
+mod shard;
+
+use std::{
+    io::{self, Write},
+    path::{Path, PathBuf},
+};
+
+use clap::Args;
+use serde::Serialize;
+
+use super::{
+    Failure,
+    compare::{Format, json, verdict},
+    output::{self, Draft},
+    print, warn,
+};
+use crate::{
+    Options, Scenario,
+    report::study::{Style, sheet::Sheet, sweep_table},
+    study::{self, Outcome, Record},
+};
+use axes::Axes;
+use journal::{Journal, Records};
+use shard::Shard;
+
+/// The most rows shown on a terminal when a file has them all.
+const SHOWN: usize = 100;
+
+const EXAMPLES: &str = "\
+Every setting takes a comma list. Numbers also take FIRST..LAST and FIRST..LAST:STEP, ends included.
+
+Examples:
+  gridpact sweep street.json --max-size 1..8
+      Print what larger coalitions save and what they take.
+  gridpact sweep june.json march.json --scheme limited,flexible --buildings 4..24:4 --out results
+      Write results/sweep.csv and report.html. If it is interrupted, repeat it to resume.
+  gridpact sweep street.json --forecast-noise 0..0.3:0.1 --seed 1..20 --check stage,ledger --csv
+      Print a row for each of 160 runs on noisy forecasts.
+  gridpact sweep street.json --share exact,rounded:1,sign --aggregate plain,masked
+      Set the leak beside the saving.
+  gridpact sweep street.json --seed 1..1000 --forecast noisy --out results --shard 3/8
+      Do the third of eight parts. With --join in place of --shard, put them together.";
+
+/// Run every combination of some settings
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Sweep {
+    /// The scenario files
+    #[arg(required = true, value_name = "SCENARIO")]
+    scenarios: Vec<PathBuf>,
+    /// Keep rows in DIR as they finish, resume from them, and end with sweep.csv and report.html
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    format: Format,
+    #[command(flatten)]
+    axes: Axes,
+    /// Measure what the messages give away [default: when --share or --aggregate is given]
+    #[arg(long, help_heading = "Privacy")]
+    leak: bool,
+    /// Do not measure it, which is much quicker
+    #[arg(long, conflicts_with = "leak", help_heading = "Privacy")]
+    no_leak: bool,
+    /// Runs at once; results do not depend on it [default: all cores]
+    #[arg(long, value_name = "N", help_heading = "Execution")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Do only the I-th of N parts, counted from 1, into DIR/shard-I-of-N.csv
+    #[arg(long, value_name = "I/N", requires = "out", help_heading = "Execution")]
+    shard: Option<Shard>,
+    /// Run nothing: put the shards in DIR together, or say what is missing
+    #[arg(long, requires = "out", conflicts_with = "shard", help_heading = "Execution")]
+    join: bool,
+}
+
+/// What `--json` prints.
+#[derive(Serialize)]
+struct Document<'a> {
+    version: u32,
+    /// Of the whole sweep, which a shard has only some of.
+    runs: usize,
+    rows: &'a [Record],
+}
+
+impl Sweep {
+    pub fn execute(self) -> Result<(), Failure> {
+        let sweep = self.plan()?;
+        let sheet = Sheet::new(&sweep);
+        let runs = (0..sweep.runs()).filter(|&run| self.shard.is_none_or(|shard| shard.has(run)));
+        let runs: Vec<usize> = runs.collect();
+        let records = match &self.out {
+            Some(folder) => self.run_into(folder, &sweep, &sheet, &runs)?,
+            None => complete(&sweep, &runs, Records::new(), |_| Ok(()))?,
+        };
+        print(match self.format {
+            Format { json: true, .. } => {
+                json(&Document { version: study::VERSION, runs: sweep.runs(), rows: &records })?
+            }
+            Format { csv: true, .. } => sheet.header() + &sheet.rows(&records),
+            _ => self.table(&records),
+        })?;
+        let outcomes = || records.iter().map(|record| &record.outcome);
+        let refused =
+            outcomes().filter(|outcome| matches!(outcome, Outcome::Refused { .. })).count();
+        if refused > 0 {
+            warn(format!("{refused} of {} runs were refused; their rows say why", records.len()));
+        }
+        verdict(outcomes())
+    }
+
+    /// The sweep that the arguments describe, if any of its runs can be done.
+    fn plan(&self) -> Result<study::Sweep, Failure> {
+        let is_csv = |path: &&PathBuf| path.extension().is_some_and(|end| end == "csv");
+        if let Some(path) = self.out.as_ref().filter(is_csv).filter(|path| !path.is_dir()) {
+            let path = path.display();
+            return Err(Failure::Input(format!(
+                "--out takes a folder, not {path}: name one to get sweep.csv in it, or use --csv"
+            )));
+        }
+        let scenarios = self.scenarios.iter().map(Scenario::load).collect::<Result<Vec<_>, _>>()?;
+        scenarios.iter().flat_map(Scenario::warnings).for_each(warn);
+        let options = Options { threads: self.threads.map(usize::from), ..Options::default() };
+        let mut sweep = self.axes.apply(study::Sweep::new(scenarios, &options))?;
+        if self.leak || self.no_leak {
+            sweep = sweep.leak(self.leak);
+        }
+        if !(0..sweep.runs()).any(|run| sweep.check(run).is_ok()) {
+            sweep.check(0)?;
+        }
+        Ok(sweep)
+    }
+
+    /// Does those of `runs` that `folder` lacks, and publishes them all.
+    fn run_into(
+        &self,
+        folder: &Path,
+        sweep: &study::Sweep,
+        sheet: &Sheet,
+        runs: &[usize],
+    ) -> Result<Vec<Record>, Failure> {
+        let stem = self.shard.map_or(journal::WHOLE.into(), |shard| shard.to_string());
+        let (mut journal, known) = Journal::open(folder, &stem, sheet)?;
+        let found = runs.iter().filter(|run| known.contains_key(run)).count();
+        let (all, place) = (runs.len(), folder.display());
+        if let Some(run) = runs.iter().find(|run| self.join && !known.contains_key(run)) {
+            return Err(Failure::Run(format!(
+                "{place} has only {found} of {all} runs, and the first missing is run {run}: \
+                 finish the shards and copy them there, or drop --join to do the rest here"
+            )));
+        } else if found > 0 && !self.join {
+            let _ = writeln!(io::stderr(), "resuming: {place} has {found} of {all} runs");
+        }
+        let inputs: Vec<&Path> = self.scenarios.iter().map(PathBuf::as_path).collect();
+        let csv_file = Draft::create(folder.join(format!("{stem}.csv")), &inputs)?;
+        let records = complete(sweep, runs, known, |record| journal.add(record))?;
+        output::publish([csv_file.fill(sheet.header())?.fill(sheet.rows(&records))?])?;
+        journal.close();
+        Ok(records)
+    }
+
+    fn table(&self, records: &[Record]) -> String {
+        let (style, all) = (self.format.style(), records.len());
+        match &self.out {
+            Some(folder) if style == Style::Text && all > SHOWN => format!(
+                "{}\nThese are the first {SHOWN} of {all} rows. {} has them all.\n",
+                sweep_table(&records[..SHOWN], style),
+                folder.display()
+            ),
+            _ => sweep_table(records, style),
+        }
+    }
+}
+
+/// The records of `runs`, in order: those that are `known`, and the rest, each shown to `keep` when done.
+fn complete(
+    sweep: &study::Sweep,
+    runs: &[usize],
+    mut known: Records,
+    mut keep: impl FnMut(&Record) -> Result<(), Failure>,
+) -> Result<Vec<Record>, Failure> {
+    let due: Vec<usize> = runs.iter().copied().filter(|run| !known.contains_key(run)).collect();
+    sweep.run_each(due, |record| {
+        keep(&record)?;
+        known.insert(record.run, record);
+        Ok::<_, Failure>(())
+    })?;
+    Ok(runs.iter().filter_map(|run| known.remove(run)).collect())
+}

@@ -1,1 +1,0 @@
-//! Comparisons and sweeps as tables and CSV.
