@@ -75,8 +75,9 @@ impl Grid {
         self.axes.retain(|axis| axis.name != name);
         let room = MOST_RUNS / (self.points() * scenarios.max(1));
         let (mut values, mut seen) = (Vec::new(), std::collections::HashSet::new());
+        let promised = texts.size_hint().0;
         for (count, text) in texts.enumerate() {
-            if count >= room {
+            if promised.max(count + 1) > room {
                 return Err(error(format!(
                     "this makes more than {MOST_RUNS} runs: give fewer values, or split the sweep"
                 )));
@@ -92,6 +93,13 @@ impl Grid {
         }
         self.axes.push(Axis { name, values });
         self.axes.sort_by_key(|axis| order.iter().position(|name| *name == axis.name));
+        let is_calm =
+            |axis: &Axis| axis.name == "forecast" && !axis.values.contains(&"noisy".into());
+        if self.varies("forecast_noise") && self.axes.iter().any(is_calm) {
+            return Err(error(
+                "noise needs --forecast noisy: add that value, or drop one of the flags".into(),
+            ));
+        }
         Ok(())
     }
 
@@ -141,6 +149,7 @@ fn parse(name: &str, text: &str) -> Result<Value, String> {
             "write a whole number that is neither negative nor huge".into()
         }
         cause if cause.ends_with("boolean") => "write true or false".into(),
+        cause if cause.ends_with("string or map") => "write one of its named values".into(),
         cause => cause.replace(char::is_control, " "),
     })?;
     Ok(settings(&options).remove(name).unwrap_or_default())

@@ -2,10 +2,10 @@
 
 use crate::model::{Admm, Options, Scenario, Scheme, Solver};
 
-/// The most work that a comparison starts unasked: about a minute on one core.
-const BUDGET: f64 = 2e8;
+/// The most work that a comparison starts unasked: in the order of a minute on one core.
+const BUDGET: f64 = 1e9;
 /// Whoever compares schemes expects to wait for a few runs of `limited`, however large the scenario.
-const LIMITED_RUNS: f64 = 4.0;
+const LIMITED_RUNS: f64 = 8.0;
 
 /// Roughly how many steps of one building's plan are solved in a run.
 pub fn estimate(buildings: usize, steps: usize, options: &Options) -> f64 {
@@ -17,8 +17,8 @@ pub fn estimate(buildings: usize, steps: usize, options: &Options) -> f64 {
     // One member's part in solving a coalition of so many.
     let solve = |members: f64| match (options.solver, options.admm) {
         // The simplex method's work grows with the square of the model.
-        (Solver::Lp, _) => 40.0 + members * length,
-        (_, Admm::Paper) => f64::from(options.max_iterations).min(300.0),
+        (Solver::Lp, _) => 80.0 + 2.0 * members * length,
+        (_, Admm::Paper) => f64::from(options.max_iterations).min(60.0),
         (_, Admm::Tuned) => f64::from(options.max_iterations).min(10.0),
     };
     let rounds = size.log2().ceil();
@@ -27,8 +27,10 @@ pub fn estimate(buildings: usize, steps: usize, options: &Options) -> f64 {
         Scheme::Decentralised => 0.0,
         Scheme::Centralised => solve(buildings),
         Scheme::Fixed => solve(size),
-        Scheme::Limited | Scheme::Flexible => rounds * solve(size),
+        // Most rounds merge only some of the buildings.
+        Scheme::Limited | Scheme::Flexible => rounds / 3.0 * solve(size),
         Scheme::BottomUp => all_pairs,
+        // Unless the bound is met at once, its search begins with `bottom-up`.
         Scheme::Optimal => solve(buildings) + all_pairs,
     };
     plans * length * buildings * (1.0 + together)
