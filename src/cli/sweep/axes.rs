@@ -20,6 +20,7 @@ fn arguments() -> Vec<Arg> {
     let own = [
         Arg::new("scheme")
             .long("scheme")
+            .value_name("SCHEME")
             .help("How coalitions are chosen")
             .value_parser(clap::value_parser!(Scheme))
             .default_value("limited"),

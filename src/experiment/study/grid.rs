@@ -91,7 +91,7 @@ impl Grid {
         if values.is_empty() {
             return Err(error("give at least one value".into()));
         }
-        self.axes.push(Axis { name, values });
+        self.axes.push(Axis { name: name.clone(), values });
         self.axes.sort_by_key(|axis| order.iter().position(|name| *name == axis.name));
         let is_calm =
             |axis: &Axis| axis.name == "forecast" && !axis.values.contains(&"noisy".into());
