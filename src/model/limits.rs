@@ -20,3 +20,9 @@ pub const STEP_MINUTES: usize = 7 * 24 * 60;
 pub const SCENARIO_BYTES: u64 = 2 << 30;
 /// Buildings under one matchmaker in the `bottom-up` scheme, which solves every pair of them.
 pub const BOTTOM_UP_BUILDINGS: usize = 2_000;
+/// Bytes of a CSV file, after any decompression. It is streamed.
+pub const CSV_BYTES: u64 = 4 << 30;
+/// Bytes in one line of a CSV file.
+pub const CSV_LINE_BYTES: usize = 32 << 20;
+/// Rows of a CSV file.
+pub const CSV_ROWS: usize = 50_000_000;

@@ -1,159 +1,168 @@
 //! From a scenario as written to one that is valid.
 
-use std::collections::HashMap;
+use std::path::Path;
 
+use jiff::tz::TimeZone;
+
+use super::csv::Files;
 use super::error::{Findings, Place};
 use super::format::field::{Field, optional};
-use super::format::{ScenarioSpec, VERSION};
+use super::format::{BuildingSpec, ScenarioSpec, TableSpec, TariffSpec, VERSION};
+use super::layer::Layer;
 use super::plan::{self, BuildingPlan, PRICE_KEYS, Planner, SERIES_KEYS, Source};
-use crate::model::{Building, Forecast, Scenario, Series, Tariff, limits};
+use super::plausibility;
+use super::span::{Given, Span, Survey};
+use super::tables::TablePlan;
+use super::time::{self, MINUTE, Moment};
+use crate::model::{Scenario, limits};
 
-/// The scenario, if it has no errors. Its warnings are still in `findings`.
-pub fn build(spec: ScenarioSpec, name: &str, findings: &mut Findings) -> Option<Scenario> {
-    let top = Place::Top;
-    if let Some(version) = spec.version.need(top.key("version"), findings)
+const TOP: Place = Place::Top;
+
+/// The scenario, unless `findings` gets an error. Paths in it are relative to `folder`.
+pub fn build(
+    spec: ScenarioSpec,
+    name: &str,
+    folder: &Path,
+    findings: &mut Findings,
+) -> Option<Scenario> {
+    if let Some(version) = spec.version.need(TOP.key("version"), findings)
         && version != VERSION
     {
         // The rest may be right for that version, so say nothing of it.
         findings.error("version", format_args!("this release reads {VERSION}, not {version}"));
         return None;
     }
-    spec.unknown.refuse::<ScenarioSpec>(top, findings);
-    let mut text = |field, key| optional::<String>(field, top.key(key), findings);
+    spec.unknown.refuse::<ScenarioSpec>(TOP, findings);
+    let mut text = |field, key| optional::<String>(field, TOP.key(key), findings);
     text(spec.schema, "$schema");
     text(spec.description, "description");
-    text(spec.timezone, "timezone");
     let name = text(spec.name, "name").unwrap_or_else(|| name.to_owned());
     let currency = text(spec.currency, "currency");
-    let start = text(spec.start, "start").and_then(|start| {
-        let offset = jiff::fmt::temporal::Pieces::parse(&start).ok()?.to_numeric_offset()?;
-        Some(start.parse::<jiff::Timestamp>().ok()?.to_zoned_datetime(offset.to_time_zone()))
-    });
-    let step_minutes = count(spec.step_minutes, "step_minutes", limits::STEP_MINUTES, findings);
-    let step_minutes = step_minutes.map(|minutes| minutes as u32);
-    let steps = spec.steps.and_then(|steps| count(steps, "steps", limits::STEPS, findings));
 
-    let listed = optional(spec.buildings, top.key("buildings"), findings).unwrap_or_default();
-    let mut planner = Planner { step_minutes: step_minutes.unwrap_or(60), findings };
-    let prices = planner.tariff(spec.tariff);
-    let plans = planner.buildings(listed);
-    plan::refuse_repeated_ids(&plans, findings);
-    if plans.is_empty() {
-        findings.error("buildings", "there are none; list at least one");
-    }
+    let errors = findings.errors();
+    let step_minutes =
+        spec.step_minutes.count(limits::STEP_MINUTES, TOP.key("step_minutes"), findings);
+    // A stand-in lets the other checks go on.
+    let step_minutes = step_minutes.unwrap_or(60) as u32;
+    let step = i64::from(step_minutes) * MINUTE;
+    let steps = spec.steps.and_then(|steps| steps.count(limits::STEPS, TOP.key("steps"), findings));
+    let (start, zone) = start_and_zone(spec.start, spec.timezone, findings);
+    let given = Given { start, steps, zone, step };
+    let span_is_sound = findings.errors() == errors;
 
-    let lists = plans.iter().flat_map(|plan| &plan.series).chain(&prices);
-    let Some(steps) = steps.or(lists.filter_map(Source::steps).find(|&steps| steps > 0)) else {
-        findings.error("steps", "is missing, and no list or file gives the length of the run");
-        return None;
-    };
-    if plans.len().saturating_mul(steps) > limits::BUILDING_STEPS {
-        findings.error("steps", "too many");
+    let files = Files::new(folder, step);
+    let mut planner = Planner { step_minutes, zone: given.zone.as_ref(), files, findings };
+    let (prices, plans) = plan_all(spec.tariff, spec.buildings, spec.tables, &mut planner);
+    // From here on, each table is freed as soon as its last series is laid.
+    drop(planner);
+    let span = survey(&prices, &plans, &given, findings)?;
+    if !span_is_sound
+        && prices.iter().chain(plans.iter().flat_map(|plan| &plan.series)).any(Source::needs_time)
+    {
         return None;
     }
-    let mut layer = Layer { steps, constants: HashMap::new(), findings };
+
+    let mut layer = Layer::new(&span, findings);
     let tariff = layer.tariff(prices);
     let buildings: Vec<_> = plans.into_iter().map(|plan| layer.building(plan)).collect();
-    Some(Scenario {
+    let scenario = Scenario {
         name,
-        start,
-        step_minutes: step_minutes?,
+        start: span.start.clone(),
+        step_minutes,
         currency,
         tariff: tariff?,
         buildings: buildings.into_iter().collect::<Option<_>>()?,
         warnings: Vec::new(),
+    };
+    (findings.errors() == 0).then(|| {
+        plausibility::check(&scenario, &span, findings);
+        scenario
     })
 }
 
-fn count(field: Field<usize>, key: &str, most: usize, findings: &mut Findings) -> Option<usize> {
-    let value = field.need(Place::Top.key(key), findings)?;
-    let fits = (1..=most).contains(&value).then_some(value);
-    findings.take(key, fits.ok_or(format!("must lie between 1 and {most}, not {value}")))
+fn start_and_zone(
+    start: Option<Field<String>>,
+    zone: Option<Field<String>>,
+    findings: &mut Findings,
+) -> (Option<Moment>, Option<TimeZone>) {
+    let start = optional(start, TOP.key("start"), findings);
+    let zone = optional(zone, TOP.key("timezone"), findings);
+    // RFC 9557 puts a zone after the time: 2025-06-15T00:00+02:00[Europe/Zurich].
+    let annotated = start.as_deref().and_then(|start| start.strip_suffix(']')?.split_once('['));
+    let start = annotated.map(|(start, _)| start).or(start.as_deref());
+    let zone = zone.as_deref().or(annotated.map(|(_, zone)| zone));
+    (
+        start.and_then(|start| findings.take("start", Moment::parse(start))),
+        zone.and_then(|zone| findings.take("timezone", time::zone(zone))),
+    )
 }
 
-/// Lays series on the steps of the run.
-struct Layer<'a> {
-    steps: usize,
-    /// Most buildings without generation would otherwise each hold their own zeros.
-    constants: HashMap<u64, Series>,
-    findings: &'a mut Findings,
+/// The prices and the buildings, with their files read.
+fn plan_all(
+    tariff: Field<TariffSpec>,
+    buildings: Option<Field<Vec<Field<BuildingSpec>>>>,
+    tables: Option<Field<Vec<Field<TableSpec>>>>,
+    planner: &mut Planner,
+) -> ([Source; 2], Vec<BuildingPlan>) {
+    let mut prices = planner.tariff(tariff);
+    let errors = planner.findings.errors();
+    let listed = optional(buildings, TOP.key("buildings"), planner.findings);
+    let mut plans = planner.buildings(listed.unwrap_or_default());
+
+    let place = TOP.key("tables");
+    let tables = optional(tables, place, planner.findings).unwrap_or_default();
+    let announce = |(index, field): (usize, Field<TableSpec>)| {
+        let spec = field.need(place.item(index), planner.findings)?;
+        Some((index, TablePlan::new(spec, place.item(index), planner)))
+    };
+    for (index, table) in tables.into_iter().enumerate().filter_map(announce).collect::<Vec<_>>() {
+        plans.extend(table.expand(place.item(index), planner).into_iter().flatten());
+        if plans.len() > limits::BUILDINGS {
+            let limit = limits::BUILDINGS;
+            planner
+                .findings
+                .error(place, format_args!("they exceed the limit of {limit} buildings"));
+            return (prices, Vec::new());
+        }
+    }
+    if plans.is_empty() && planner.findings.errors() == errors {
+        planner.findings.error("buildings", "there are none; list them here or in \"tables\"");
+    }
+    plan::refuse_repeated_ids(&plans, planner.findings);
+
+    for BuildingPlan { id, series, .. } in &mut plans {
+        for (source, key) in series.iter_mut().zip(SERIES_KEYS) {
+            planner.read(source, Place::Building(id).key(key));
+        }
+    }
+    for (source, key) in prices.iter_mut().zip(PRICE_KEYS) {
+        planner.read(source, TOP.key(key));
+    }
+    (prices, plans)
 }
 
-impl Layer<'_> {
-    fn tariff(&mut self, [buy, sell]: [Source; 2]) -> Option<Tariff> {
-        let buy = self.series(buy, limits::PRICE, Place::Top.key(PRICE_KEYS[0]));
-        let sell = self.series(sell, limits::PRICE, Place::Top.key(PRICE_KEYS[1]));
-        let (buy, sell) = (buy?, sell?);
-        if let Some(step) = (0..self.steps).find(|&step| sell[step] > buy[step]) {
-            let problem = format!("sell {} is above buy {} at step {step}", sell[step], buy[step]);
-            self.findings.error("tariff", problem);
-        }
-        Some(Tariff { buy, sell })
-    }
-
-    fn building(&mut self, plan: BuildingPlan) -> Option<Building> {
-        let place = Place::Building(&plan.id);
-        let [demand, generation, demand_forecast, generation_forecast] = plan.series;
-        let generation = match generation {
-            Source::Absent => Source::Constant(0.0),
-            given => given,
-        };
-        let demand = self.series(demand, limits::ENERGY, place.key(SERIES_KEYS[0]));
-        let generation = self.series(generation, limits::ENERGY, place.key(SERIES_KEYS[1]));
-        let demand_forecast = self.forecast(demand_forecast, place.key(SERIES_KEYS[2]));
-        let generation_forecast = self.forecast(generation_forecast, place.key(SERIES_KEYS[3]));
-        Some(Building {
-            id: plan.id,
-            demand: demand?,
-            generation: generation?,
-            demand_forecast: demand_forecast?,
-            generation_forecast: generation_forecast?,
-            battery: plan.battery,
-            group: plan.group,
-        })
-    }
-
-    fn forecast(&mut self, source: Source, place: Place) -> Option<Forecast> {
-        match source {
-            Source::Absent => Some(Forecast::Exact),
-            Source::Issues { leads, values } => {
-                self.check_length(values.len() / leads, "rows", place)?;
-                self.check_size(&values, limits::ENERGY, place)?;
-                Some(Forecast::Reissued { leads, values })
-            }
-            fixed => self.series(fixed, limits::ENERGY, place).map(Forecast::Fixed),
+/// The span of the run, if it is within the limits.
+fn survey(
+    prices: &[Source; 2],
+    plans: &[BuildingPlan],
+    given: &Given,
+    findings: &mut Findings,
+) -> Option<Span> {
+    let mut survey = Survey::default();
+    for plan in plans {
+        for (source, key) in plan.series.iter().zip(SERIES_KEYS) {
+            survey.note(source, given.step, Place::Building(&plan.id).key(key));
         }
     }
-
-    fn series(&mut self, source: Source, limit: f64, place: Place) -> Option<Series> {
-        let series = match source {
-            Source::Absent | Source::Issues { .. } => return None,
-            Source::Constant(value) => {
-                self.check_size(&[value], limit, place)?;
-                let series = self.constants.entry(value.to_bits());
-                return Some(series.or_insert_with(|| Series::constant(value, self.steps)).clone());
-            }
-            Source::List(series) => series,
-        };
-        self.check_length(series.len(), "values", place)?;
-        self.check_size(&series, limit, place)?;
-        Some(series)
+    for (source, key) in prices.iter().zip(PRICE_KEYS) {
+        survey.note(source, given.step, TOP.key(key));
     }
-
-    fn check_length(&mut self, length: usize, what: &str, place: Place) -> Option<()> {
-        if length != self.steps {
-            let problem = format!("has {length} {what}, but the run has {} steps", self.steps);
-            self.findings.error(place, problem);
-            return None;
-        }
-        Some(())
+    let span = survey.span(given, findings)?;
+    let (buildings, steps, limit) = (plans.len(), span.steps, limits::BUILDING_STEPS);
+    if buildings.saturating_mul(steps) > limit {
+        let problem = format!("{buildings} buildings × {steps} steps exceed the limit of {limit}");
+        findings.error(TOP, problem + "; split the run");
+        return None;
     }
-
-    fn check_size(&mut self, values: &[f64], limit: f64, place: Place) -> Option<()> {
-        if let Some(value) = values.iter().find(|value| value.abs() > limit) {
-            self.findings.error(place, format_args!("{value:e} exceeds the limit of ±{limit:e}"));
-            return None;
-        }
-        Some(())
-    }
+    Some(span)
 }

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use serde::{Serialize, Serializer};
 
 use super::format::VERSION;
+use super::time::{DAY, HOUR};
 
 /// Everything in a scenario but its buildings.
 #[derive(Serialize)]
@@ -20,13 +21,22 @@ pub struct Heading {
     pub tariff: Prices,
 }
 
-/// Prices per kWh, one per step.
+/// Prices per kWh: one per step, or one for all steps.
 #[derive(Serialize)]
 pub struct Prices {
     #[serde(serialize_with = "number_if_constant")]
     pub buy: Vec<f64>,
     #[serde(serialize_with = "number_if_constant")]
     pub sell: Vec<f64>,
+}
+
+impl Prices {
+    /// The tariff of the EMSx benchmark, for steps that begin at these wall times.
+    pub fn day_and_night(walls: impl Iterator<Item = i64>) -> Self {
+        let buy =
+            |wall: i64| if (7..23).contains(&(wall.rem_euclid(DAY) / HOUR)) { 0.17 } else { 0.13 };
+        Self { buy: walls.map(buy).collect(), sell: vec![0.07] }
+    }
 }
 
 /// A building, with energies in kWh per step.

@@ -1,5 +1,6 @@
 //! What is wrong with an input, or odd about it.
 
+use std::collections::HashSet;
 use std::fmt::{self, Display};
 
 /// Messages kept of each severity. Beyond them a reader learns nothing new.
@@ -48,6 +49,12 @@ impl Display for ScenarioError {
     }
 }
 
+impl From<String> for ScenarioError {
+    fn from(problem: String) -> Self {
+        Self::new(problem)
+    }
+}
+
 impl std::error::Error for ScenarioError {}
 
 /// Collects errors and warnings, so that one attempt reports them all.
@@ -61,17 +68,22 @@ pub(super) struct Findings {
 struct Messages {
     kept: Vec<String>,
     omitted: usize,
+    said_once: HashSet<String>,
 }
 
 impl Messages {
     fn push(&mut self, place: impl Display, message: impl Display) {
-        let text = printable(format_args!("{place}: {message}"));
-        if self.kept.contains(&text) {
-            // Series that share a file share its faults.
-        } else if self.kept.len() < SHOWN {
-            self.kept.push(text);
+        if self.kept.len() < SHOWN {
+            self.kept.push(printable(format_args!("{place}: {message}")));
         } else {
             self.omitted += 1;
+        }
+    }
+
+    fn push_once(&mut self, place: impl Display, message: String) {
+        if !self.said_once.contains(&message) {
+            self.push(place, &message);
+            self.said_once.insert(message);
         }
     }
 }
@@ -94,6 +106,21 @@ impl Findings {
         self.warnings.push(place, message);
     }
 
+    /// An error about a file, which is said for the first of the series that share it.
+    pub fn error_once(&mut self, place: impl Display, message: String) {
+        self.errors.push_once(place, message);
+    }
+
+    /// A warning about a file, which is said for the first of the series that share it.
+    pub fn warn_once(&mut self, place: impl Display, message: String) {
+        self.warnings.push_once(place, message);
+    }
+
+    /// The number of errors so far.
+    pub fn errors(&self) -> usize {
+        self.errors.kept.len() + self.errors.omitted
+    }
+
     /// The value of `result`, or nothing and an error at `place`.
     pub fn take<T>(&mut self, place: impl Display, result: Result<T, impl Display>) -> Option<T> {
         result.map_err(|message| self.error(place, message)).ok()
@@ -101,11 +128,11 @@ impl Findings {
 
     /// `value` and the warnings, unless there were errors. A missing value implies one.
     pub fn finish<T>(self, value: Option<T>) -> Result<(T, Vec<String>), ScenarioError> {
-        let Messages { kept: mut warnings, omitted } = self.warnings;
+        let Messages { kept: mut warnings, omitted, .. } = self.warnings;
         if omitted > 0 {
             warnings.push(format!("and {omitted} more warnings"));
         }
-        let Messages { kept: problems, omitted } = self.errors;
+        let Messages { kept: problems, omitted, .. } = self.errors;
         debug_assert!(value.is_some() || !problems.is_empty(), "a failure went unreported");
         value.filter(|_| problems.is_empty()).map(|value| (value, warnings)).ok_or(ScenarioError {
             file: None,

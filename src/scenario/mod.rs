@@ -1,20 +1,33 @@
 //! Reading, validating, importing and generating scenarios.
+//!
+//! A file is parsed into the specs of [`format`]. [`plan`] checks them and reads the CSV files,
+//! [`span`] finds the steps, and [`layer`] lays each series on them. No stage stops at an error.
 
 mod battery;
+mod battery_table;
 mod build;
+mod csv;
 mod draft;
 mod error;
 mod format;
+pub(crate) mod import;
+mod json;
+mod layer;
 mod plan;
-mod synthetic;
+mod plausibility;
+mod span;
+pub(crate) mod synthetic;
+mod tables;
+mod text;
+mod time;
+mod time_of_use;
 
+use std::borrow::Cow;
 use std::path::Path;
 
-use crate::model::Scenario;
+use crate::model::{Scenario, limits};
 pub use error::ScenarioError;
 use error::{Findings, Place};
-use format::ScenarioSpec;
-use format::field::Field;
 
 impl Scenario {
     /// Reads a scenario file, and the CSV files that it names relative to its own folder.
@@ -23,11 +36,7 @@ impl Scenario {
     /// Lists everything that is wrong with them.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, ScenarioError> {
         let path = path.as_ref();
-        let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        std::fs::read_to_string(path)
-            .map_err(ScenarioError::new)
-            .and_then(|json| read(&json, &name))
-            .map_err(|error| error.in_file(path.display()))
+        load(path).map_err(|error| error.in_file(path.display()))
     }
 
     /// Reads a scenario from text. CSV files that it names are relative to the working folder.
@@ -35,15 +44,34 @@ impl Scenario {
     /// # Errors
     /// Lists everything that is wrong with it.
     pub fn from_json(json: &str) -> Result<Self, ScenarioError> {
-        read(json, "scenario")
+        finish(json::parse(json)?, "scenario", Path::new(""), Findings::default())
     }
 }
 
-fn read(json: &str, name: &str) -> Result<Scenario, ScenarioError> {
-    let spec: Field<ScenarioSpec> = serde_json::from_str(json).map_err(ScenarioError::new)?;
+fn load(path: &Path) -> Result<Scenario, ScenarioError> {
+    let bytes = text::read(path, limits::SCENARIO_BYTES)
+        .map_err(|error| ScenarioError::new(text::explain(error)))?;
     let mut findings = Findings::default();
+    let json = text::lenient(&bytes);
+    if matches!(json, Cow::Owned(_)) {
+        findings.warn(Place::Top, "it is not UTF-8, and is read as windows-1252");
+    }
+    let spec = json::parse(&json)?;
+    drop(json);
+    drop(bytes);
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let name = name.trim_end_matches(".gz").trim_end_matches(".json");
+    finish(spec, name, path.parent().unwrap_or(path), findings)
+}
+
+fn finish(
+    spec: format::field::Field<format::ScenarioSpec>,
+    name: &str,
+    folder: &Path,
+    mut findings: Findings,
+) -> Result<Scenario, ScenarioError> {
     let spec = spec.need(Place::Top, &mut findings);
-    let scenario = spec.and_then(|spec| build::build(spec, name, &mut findings));
+    let scenario = spec.and_then(|spec| build::build(spec, name, folder, &mut findings));
     let (scenario, warnings) = findings.finish(scenario)?;
     Ok(Scenario { warnings, ..scenario })
 }

@@ -1,14 +1,19 @@
 //! The first pass over a scenario: everything that can be checked without knowing its span.
 
 use std::collections::HashSet;
+use std::rc::Rc;
 use std::sync::Arc;
 
+use jiff::tz::TimeZone;
+
 use super::battery;
+use super::csv::{FileSeries, Files, Quantity, Readings, Settings};
 use super::error::{Findings, Place};
 use super::format::field::{Field, optional};
 use super::format::{
-    BuildingSpec, EnergySpec, ForecastSpec, Issues, Numbers, PriceSpec, TariffSpec,
+    BuildingSpec, CsvSpec, EnergySpec, ForecastSpec, Issues, Numbers, PriceSpec, TariffSpec,
 };
+use super::time_of_use::TimeOfUse;
 use crate::model::{Battery, Series};
 
 /// The keys of a building's series, in the order of [`BuildingPlan::series`].
@@ -28,16 +33,16 @@ pub enum Source {
         leads: usize,
         values: Arc<[f64]>,
     },
+    TimeOfUse(Box<TimeOfUse>),
+    /// Becomes `Readings` once every series of its file is known.
+    File(Box<FileSeries>),
+    Readings(Box<Readings>),
 }
 
 impl Source {
-    /// The number of steps, if the series itself fixes it.
-    pub fn steps(&self) -> Option<usize> {
-        match self {
-            Self::List(series) => Some(series.len()),
-            Self::Issues { leads, values } => Some(values.len() / leads),
-            _ => None,
-        }
+    /// Whether its values depend on when the steps are.
+    pub fn needs_time(&self) -> bool {
+        matches!(self, Self::TimeOfUse(_) | Self::Readings(_))
     }
 }
 
@@ -52,6 +57,9 @@ pub struct BuildingPlan {
 /// Turns specs into plans.
 pub struct Planner<'a> {
     pub step_minutes: u32,
+    /// The scenario's own zone.
+    pub zone: Option<&'a TimeZone>,
+    pub files: Files<'a>,
     pub findings: &'a mut Findings,
 }
 
@@ -85,10 +93,10 @@ impl Planner<'_> {
         let [demand, generation, demand_forecast, generation_forecast] =
             SERIES_KEYS.map(|key| place.key(key));
         let series = [
-            self.energy(Some(spec.demand_kwh), demand),
-            self.energy(spec.generation_kwh, generation),
-            self.forecast(spec.demand_forecast_kwh, demand_forecast),
-            self.forecast(spec.generation_forecast_kwh, generation_forecast),
+            self.energy(Some(spec.demand_kwh), &id, demand),
+            self.energy(spec.generation_kwh, &id, generation),
+            self.forecast(spec.demand_forecast_kwh, &id, demand_forecast),
+            self.forecast(spec.generation_forecast_kwh, &id, generation_forecast),
         ];
         let at = place.key("battery");
         let battery = optional(spec.battery, at, self.findings)
@@ -103,21 +111,58 @@ impl Planner<'_> {
             None => Source::Absent,
             Some(PriceSpec::Constant(price)) => Source::Constant(price),
             Some(PriceSpec::List(numbers)) => Source::List(self.numbers(numbers, place).into()),
+            Some(PriceSpec::Csv(spec)) => self.file(*spec, Quantity::Price, None, place),
+            Some(PriceSpec::TimeOfUse(spec)) => TimeOfUse::new(*spec, place, self.findings)
+                .map_or(Source::Absent, |prices| Source::TimeOfUse(prices.into())),
         }
     }
 
-    fn energy(&mut self, field: Option<Field<EnergySpec>>, place: Place) -> Source {
+    fn energy(&mut self, field: Option<Field<EnergySpec>>, id: &str, place: Place) -> Source {
         match optional(field, place, self.findings) {
             None => Source::Absent,
             Some(EnergySpec::Constant(kwh)) => Source::Constant(kwh),
             Some(EnergySpec::List(numbers)) => Source::List(self.numbers(numbers, place).into()),
+            Some(EnergySpec::Csv(spec)) => self.file(*spec, Quantity::Energy, Some(id), place),
         }
     }
 
-    fn forecast(&mut self, field: Option<Field<ForecastSpec>>, place: Place) -> Source {
+    fn file(
+        &mut self,
+        spec: CsvSpec,
+        quantity: Quantity,
+        building: Option<&str>,
+        place: Place,
+    ) -> Source {
+        let Some(settings) = self.settings(spec, quantity, place) else { return Source::Absent };
+        let own_id = building.filter(|_| settings.layout.id_column.is_some());
+        let id = settings.id.as_deref().or(own_id).map(str::to_owned);
+        Source::File(Box::new(FileSeries { column: settings.column.clone(), id, settings }))
+    }
+
+    /// Checks a reference to a file, and announces it.
+    pub fn settings(
+        &mut self,
+        spec: CsvSpec,
+        quantity: Quantity,
+        place: Place,
+    ) -> Option<Rc<Settings>> {
+        let settings = Settings::new(spec, quantity, self.zone, place, self.findings)?;
+        self.files.want(&settings);
+        Some(Rc::new(settings))
+    }
+
+    /// Reads `source` if it is in a file. Every series must have been announced by now.
+    pub fn read(&mut self, source: &mut Source, place: Place) {
+        if let Source::File(series) = source {
+            let readings = self.files.readings(series, place, self.findings);
+            *source = readings.map_or(Source::Absent, |readings| Source::Readings(readings.into()));
+        }
+    }
+
+    fn forecast(&mut self, field: Option<Field<ForecastSpec>>, id: &str, place: Place) -> Source {
         match optional(field, place, self.findings) {
             None => Source::Absent,
-            Some(ForecastSpec::Fixed(spec)) => self.energy(Some(Field::Given(spec)), place),
+            Some(ForecastSpec::Fixed(spec)) => self.energy(Some(Field::Given(spec)), id, place),
             Some(ForecastSpec::Reissued(spec)) => {
                 self.issues(*spec, place).unwrap_or(Source::Absent)
             }
@@ -141,7 +186,7 @@ impl Planner<'_> {
             values.extend(row);
         }
         if leads == 0 {
-            self.findings.error(place, "is empty; give a row of forecasts for each step");
+            self.findings.error(place, "has no values; give a row of forecasts for each step");
             return None;
         }
         Some(Source::Issues { leads, values: values.into() })
@@ -157,6 +202,9 @@ impl Planner<'_> {
             };
             let problem = format!("is {stray}{others}; every step needs a number, without quotes");
             self.findings.error(place.item(first), problem);
+        }
+        if numbers.values.is_empty() {
+            self.findings.error(place, "is empty; give a value for each step");
         }
         numbers.values
     }

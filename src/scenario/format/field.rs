@@ -36,6 +36,28 @@ impl<T: Shape> Field<T> {
     }
 }
 
+impl Field<usize> {
+    /// The value if it lies between 1 and `most`, or an error at `place`.
+    pub fn count(self, most: usize, place: Place, findings: &mut Findings) -> Option<usize> {
+        let value = self.need(place, findings)?;
+        let fits = (1..=most).contains(&value).then_some(value);
+        findings.take(
+            place,
+            fits.ok_or(format!("must lie between 1 and the limit of {most}, not {value}")),
+        )
+    }
+}
+
+/// The sound items of an optional list; an error for each of the others.
+pub fn items<T: Shape>(
+    field: Option<Field<Vec<Field<T>>>>,
+    place: Place,
+    findings: &mut Findings,
+) -> Option<Vec<T>> {
+    let list = optional(field, place, findings)?.into_iter().enumerate();
+    Some(list.filter_map(|(index, item)| item.need(place.item(index), findings)).collect())
+}
+
 /// The value of an optional key; an error at `place` if it is of the wrong kind.
 pub fn optional<T: Shape>(
     field: Option<Field<T>>,
@@ -124,6 +146,30 @@ macro_rules! objects {
     )*};
 }
 pub(super) use objects;
+
+/// Declares enums whose values are words, in any letter case.
+macro_rules! choices {
+    ($($name:ident { $first:ident = $word:literal $(, $variant:ident = $words:literal)* })*) => {$(
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, JsonSchema)]
+        pub enum $name {
+            #[schemars(rename = $word)]
+            $first,
+            $(#[schemars(rename = $words)] $variant,)*
+        }
+
+        impl $crate::scenario::format::field::Shape for $name {
+            const EXPECTED: &'static str =
+                concat!("one of \"", $word, "\"" $(, ", \"", $words, "\"")*);
+
+            fn from_text(text: &str) -> Option<Self> {
+                [($word, Self::$first) $(, ($words, Self::$variant))*]
+                    .into_iter()
+                    .find_map(|(word, value)| word.eq_ignore_ascii_case(text.trim()).then_some(value))
+            }
+        }
+    )*};
+}
+pub(super) use choices;
 
 impl<'de, T: Shape> Deserialize<'de> for Field<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {

@@ -1,12 +1,18 @@
 //! The scenario file as it is written. The doc comments here become the JSON Schema's descriptions.
 
+mod csv;
 pub mod field;
+mod periods;
 mod series;
 
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+pub use csv::{
+    BatteryTableSpec, CsvSpec, DateOrder, Decimal, Fill, Stamps, TableSpec, TimeColumns, Unit,
+};
 use field::{Field, UnknownKeys, objects};
+pub use periods::{Days, PeriodSpec, TimeOfUseSpec};
 pub use series::{EnergySpec, ForecastSpec, Issues, Numbers, PriceSpec};
 
 /// The version of the format that this release reads and writes.
@@ -42,6 +48,8 @@ pub struct ScenarioSpec {
     pub tariff: Field<TariffSpec>,
     /// Buildings, one by one.
     pub buildings: Option<Field<Vec<Field<BuildingSpec>>>>,
+    /// Buildings by the file. They follow those that are listed one by one.
+    pub tables: Option<Field<Vec<Field<TableSpec>>>>,
     #[serde(flatten)]
     #[schemars(skip)]
     pub unknown: UnknownKeys,

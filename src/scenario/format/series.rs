@@ -2,9 +2,10 @@
 
 use schemars::JsonSchema;
 use serde::Deserialize;
-use serde::de::{Error, MapAccess, SeqAccess};
+use serde::de::{DeserializeSeed, Error, IntoDeserializer, MapAccess, SeqAccess};
 
 use super::field::{Field, Shape, UnknownKeys, objects};
+use super::{CsvSpec, TimeOfUseSpec};
 use crate::model::limits;
 
 /// One number per step.
@@ -22,10 +23,10 @@ impl Shape for Numbers {
     const EXPECTED: &'static str = "a list of numbers";
 
     fn from_list<'de, A: SeqAccess<'de>>(mut list: A) -> Result<Option<Self>, A::Error> {
-        // A day of quarter hours is the usual list, and then never grows.
         let mut numbers = Self { values: Vec::new(), stray: None };
         while let Some(item) = list.next_element()? {
             match numbers.values.len() {
+                // A day of quarter hours is the usual list, and then fits exactly.
                 8 => numbers.values.reserve_exact(88),
                 limits::STEPS => {
                     let limit = limits::STEPS;
@@ -58,6 +59,7 @@ pub enum EnergySpec {
     Constant(f64),
     /// One value per step.
     List(Numbers),
+    Csv(Box<CsvSpec>),
 }
 
 impl Shape for EnergySpec {
@@ -70,6 +72,10 @@ impl Shape for EnergySpec {
     fn from_list<'de, A: SeqAccess<'de>>(list: A) -> Result<Option<Self>, A::Error> {
         Ok(Numbers::from_list(list)?.map(Self::List))
     }
+
+    fn from_object<'de, A: MapAccess<'de>>(object: A) -> Result<Option<Self>, A::Error> {
+        Ok(CsvSpec::from_object(object)?.map(|spec| Self::Csv(spec.into())))
+    }
 }
 
 /// A price per kWh.
@@ -80,6 +86,8 @@ pub enum PriceSpec {
     Constant(f64),
     /// One value per step.
     List(Numbers),
+    Csv(Box<CsvSpec>),
+    TimeOfUse(Box<TimeOfUseSpec>),
 }
 
 impl Shape for PriceSpec {
@@ -91,6 +99,15 @@ impl Shape for PriceSpec {
 
     fn from_list<'de, A: SeqAccess<'de>>(list: A) -> Result<Option<Self>, A::Error> {
         Ok(Numbers::from_list(list)?.map(Self::List))
+    }
+
+    fn from_object<'de, A: MapAccess<'de>>(object: A) -> Result<Option<Self>, A::Error> {
+        let object = Peeked::new(object)?;
+        Ok(if object.begins_with(&["periods", "default"]) {
+            TimeOfUseSpec::from_object(object)?.map(|spec| Self::TimeOfUse(spec.into()))
+        } else {
+            CsvSpec::from_object(object)?.map(|spec| Self::Csv(spec.into()))
+        })
     }
 }
 
@@ -115,7 +132,12 @@ impl Shape for ForecastSpec {
     }
 
     fn from_object<'de, A: MapAccess<'de>>(object: A) -> Result<Option<Self>, A::Error> {
-        Ok(Issues::from_object(object)?.map(|issues| Self::Reissued(Box::new(issues))))
+        let object = Peeked::new(object)?;
+        Ok(if object.begins_with(&["issues"]) {
+            Issues::from_object(object)?.map(|issues| Self::Reissued(issues.into()))
+        } else {
+            EnergySpec::from_object(object)?.map(Self::Fixed)
+        })
     }
 }
 
@@ -133,4 +155,42 @@ pub struct Issues {
 
 objects! {
     Issues: "an object with \"issues\"",
+}
+
+/// An object whose first key is known. The kinds of series share no key, so it tells them apart
+/// without the buffering that serde's untagged enums need.
+struct Peeked<A> {
+    first: Option<String>,
+    ended: bool,
+    rest: A,
+}
+
+impl<'de, A: MapAccess<'de>> Peeked<A> {
+    fn new(mut rest: A) -> Result<Self, A::Error> {
+        let first: Option<String> = rest.next_key()?;
+        Ok(Self { ended: first.is_none(), first, rest })
+    }
+
+    fn begins_with(&self, keys: &[&str]) -> bool {
+        self.first.as_deref().is_some_and(|first| keys.contains(&first))
+    }
+}
+
+impl<'de, A: MapAccess<'de>> MapAccess<'de> for Peeked<A> {
+    type Error = A::Error;
+
+    fn next_key_seed<K: DeserializeSeed<'de>>(
+        &mut self,
+        seed: K,
+    ) -> Result<Option<K::Value>, A::Error> {
+        match self.first.take() {
+            Some(key) => seed.deserialize(key.into_deserializer()).map(Some),
+            None if self.ended => Ok(None),
+            None => self.rest.next_key_seed(seed),
+        }
+    }
+
+    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value, A::Error> {
+        self.rest.next_value_seed(seed)
+    }
 }

@@ -9,6 +9,7 @@ mod sky;
 
 use super::ScenarioError;
 use super::draft::{Draft, Heading, Member, Prices};
+use super::time::MINUTE;
 use crate::model::{Scenario, limits};
 use dice::Dice;
 
@@ -40,7 +41,7 @@ pub fn community(
 ) -> Result<Draft<impl Iterator<Item = Member>>, ScenarioError> {
     let steps = checked_steps(buildings, days).map_err(ScenarioError::new)?;
     let sunshine = sky::sunshine(days, &mut Dice::new(seed, 0));
-    let buy = |step| if (7.0..23.0).contains(&hour_of(step)) { 0.17 } else { 0.13 };
+    let walls = (0..steps as i64).map(|step| step * i64::from(STEP_MINUTES) * MINUTE);
     let heading = Heading {
         name: format!("synthetic-{buildings}"),
         description: format!(
@@ -51,7 +52,7 @@ pub fn community(
         timezone: None,
         step_minutes: STEP_MINUTES,
         currency: "EUR",
-        tariff: Prices { buy: (0..steps).map(buy).collect(), sell: vec![0.07] },
+        tariff: Prices::day_and_night(walls),
     };
     let members = (1..=buildings)
         .map(move |number| member::draw(number, &sunshine, &mut Dice::new(seed, number as u64)));

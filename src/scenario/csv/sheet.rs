@@ -1,0 +1,190 @@
+//! A stream of the rows below a file's header.
+
+use std::borrow::Cow;
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::path::Path;
+
+use csv::ByteRecord;
+use encoding_rs::Encoding;
+
+use super::header::{self, Header};
+use crate::model::limits;
+use crate::scenario::text;
+
+/// A row of cells.
+#[derive(Clone, Default)]
+pub struct Row {
+    pub(super) cells: ByteRecord,
+    /// Its line in the file, counted from 1.
+    pub line: u32,
+}
+
+impl Row {
+    /// The text of a cell without padding or quotes. A row that ends early has blank cells.
+    pub fn cell(&self, column: usize) -> Cow<'_, str> {
+        match text::lenient(self.cells.get(column).unwrap_or_default()) {
+            Cow::Borrowed(text) => bare(text).into(),
+            Cow::Owned(text) => bare(&text).to_owned().into(),
+        }
+    }
+
+    pub(super) fn texts(&self) -> impl Iterator<Item = Cow<'_, str>> {
+        (0..self.cells.len()).map(|column| self.cell(column))
+    }
+
+    fn is_blank(&self) -> bool {
+        self.texts().all(|text| text.is_empty())
+    }
+}
+
+pub(super) fn bare(cell: &str) -> &str {
+    // Joined files keep their byte-order marks, and DOS ended a file with Ctrl-Z.
+    let cell = cell.trim_matches(|c: char| {
+        c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}')
+    });
+    // The parser leaves quotes that follow padding, and those of a spreadsheet's ="007".
+    let inner = cell.strip_prefix("=\"").or_else(|| cell.strip_prefix('"'));
+    inner.and_then(|inner| inner.strip_suffix('"')).map_or(cell, str::trim)
+}
+
+/// Splits text into rows, and passes over blank ones.
+pub(super) struct Rows<R>(csv::Reader<R>);
+
+impl<R: Read> Rows<R> {
+    pub fn new(text: R, delimiter: u8) -> Self {
+        let mut builder = csv::ReaderBuilder::new();
+        builder.delimiter(delimiter).has_headers(false).flexible(true).buffer_capacity(1 << 16);
+        Self(builder.from_reader(text))
+    }
+
+    pub fn next(&mut self, row: &mut Row) -> Result<bool, String> {
+        while self.0.read_byte_record(&mut row.cells).map_err(explain)? {
+            // The reader stands after the row's line feed. The row's own position would be that of
+            // any empty lines before it.
+            let breaks = row.cells.as_slice().iter().filter(|&&byte| byte == b'\n').count();
+            row.line = self.0.position().line().saturating_sub(1 + breaks as u64).max(1) as u32;
+            if !row.is_blank() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
+fn explain(error: csv::Error) -> String {
+    match error.into_kind() {
+        csv::ErrorKind::Io(error) => text::explain(error),
+        other => format!("{other:?}"),
+    }
+}
+
+/// A CSV file whose delimiter and header have been found.
+pub struct Sheet<'a> {
+    pub header: Header,
+    /// The first rows below the header, which [`Sheet::next`] gives too.
+    pub(super) sample: Vec<Row>,
+    rows: Rows<Box<dyn Read + 'a>>,
+    count: usize,
+}
+
+impl<'a> Sheet<'a> {
+    /// Opens a file. The headers that are `wanted` help to tell the header row from titles.
+    pub fn open(
+        path: &Path,
+        encoding: Option<&'static Encoding>,
+        wanted: &[&str],
+    ) -> Result<Self, String> {
+        // A pipe or a device could keep the run waiting for ever.
+        if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
+            return Err("this is not a regular file".into());
+        }
+        Self::new(text::open(path, limits::CSV_BYTES).map_err(text::explain)?, encoding, wanted)
+    }
+
+    /// As [`Sheet::open`], for bytes from anywhere.
+    pub fn new(
+        raw: impl Read + 'a,
+        encoding: Option<&'static Encoding>,
+        wanted: &[&str],
+    ) -> Result<Self, String> {
+        let text = text::decode(raw, encoding, limits::CSV_BYTES).map_err(text::explain)?;
+        let mut text =
+            BufReader::new(Lines { text: text.chain(&b"\n"[..]), after_return: false, length: 0 });
+        let mut head = Vec::new();
+        for line in 0..300 {
+            let enough = line >= 3 && head.len() > 1 << 20;
+            if enough || text.read_until(b'\n', &mut head).map_err(text::explain)? == 0 {
+                break;
+            }
+        }
+        let (header, sample) = header::find(&head, wanted)?;
+        let mut rows =
+            Rows::new(Box::new(Cursor::new(head).chain(text)) as Box<dyn Read>, header.delimiter);
+        let mut row = Row::default();
+        while rows.next(&mut row)? && row.line < header.row.line {}
+        Ok(Self { header, sample, rows, count: 0 })
+    }
+
+    /// Reads the next row into `row`, unless there is none. Repeats of the header are passed over.
+    pub fn next(&mut self, row: &mut Row) -> Result<bool, String> {
+        while self.rows.next(row)? {
+            self.count += 1;
+            if self.count > limits::CSV_ROWS {
+                return Err(format!("it exceeds the limit of {} rows", limits::CSV_ROWS));
+            }
+            if !row.texts().eq(self.header.names.iter().map(String::as_str)) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Fails if `row` has values beyond the header, in which case its cells may have shifted.
+    pub fn check_width(&self, row: &Row) -> Result<(), String> {
+        let (cells, headers) = (row.cells.len(), self.header.width());
+        if (headers..cells).all(|column| row.cell(column).is_empty()) {
+            return Ok(());
+        }
+        Err(format!(
+            "line {} has {cells} cells under {headers} headers; name every column, and put numbers \
+             with a decimal comma in quotes",
+            row.line
+        ))
+    }
+}
+
+/// Makes every line end in one line feed, so that lines can be counted, and bounds their length.
+struct Lines<R> {
+    text: R,
+    after_return: bool,
+    length: usize,
+}
+
+impl<R: Read> Read for Lines<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let count = self.text.read(buffer)?;
+            let mut kept = count;
+            if self.after_return || buffer[..count].contains(&b'\r') {
+                kept = 0;
+                for index in 0..count {
+                    let byte = buffer[index];
+                    buffer[kept] = if byte == b'\r' { b'\n' } else { byte };
+                    kept += usize::from(!(self.after_return && byte == b'\n'));
+                    self.after_return = byte == b'\r';
+                }
+            }
+            self.length = match buffer[..kept].iter().rposition(|&byte| byte == b'\n') {
+                Some(last) => kept - last,
+                None => self.length + kept,
+            };
+            if self.length > limits::CSV_LINE_BYTES {
+                let limit = limits::CSV_LINE_BYTES >> 20;
+                return Err(io::Error::other(format!("a line exceeds the limit of {limit} MiB")));
+            }
+            if kept > 0 || count == 0 {
+                return Ok(kept);
+            }
+        }
+    }
+}

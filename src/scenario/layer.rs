@@ -1,0 +1,134 @@
+//! The second pass over a scenario: laying each series on the steps of the run.
+
+use std::collections::HashMap;
+
+use super::error::{Findings, Place};
+use super::plan::{BuildingPlan, PRICE_KEYS, SERIES_KEYS, Source};
+use super::span::Span;
+use crate::model::{Building, Forecast, Series, Tariff, limits};
+
+/// Gives nothing for a series that is faulty, and reports it unless the first pass has.
+pub struct Layer<'a> {
+    span: &'a Span,
+    /// Most buildings without generation would otherwise each hold their own zeros.
+    constants: HashMap<u64, Series>,
+    findings: &'a mut Findings,
+}
+
+impl<'a> Layer<'a> {
+    pub fn new(span: &'a Span, findings: &'a mut Findings) -> Self {
+        Self { span, constants: HashMap::new(), findings }
+    }
+
+    pub fn tariff(&mut self, [buy, sell]: [Source; 2]) -> Option<Tariff> {
+        let buy = self.series(buy, limits::PRICE, Place::Top.key(PRICE_KEYS[0]));
+        let sell = self.series(sell, limits::PRICE, Place::Top.key(PRICE_KEYS[1]));
+        let (buy, sell) = (buy?, sell?);
+        let mut dearer = (0..self.span.steps).filter(|&step| sell[step] > buy[step]);
+        if let Some(step) = dearer.next() {
+            let (buy, sell, at) = (buy[step], sell[step], self.span.show(step));
+            let others = match dearer.count() {
+                0 => String::new(),
+                more => format!(" and at {more} more steps"),
+            };
+            let advice = if buy > 0.0 && sell > 10.0 * buy {
+                "give both in the same unit"
+            } else {
+                "buying in order to sell would pay without limit, so lower sell or swap the two"
+            };
+            let problem = format!("sell ({sell}) is above buy ({buy}) at {at}{others}; {advice}");
+            self.findings.error("tariff", problem);
+        }
+        Some(Tariff { buy, sell })
+    }
+
+    pub fn building(&mut self, plan: BuildingPlan) -> Option<Building> {
+        let place = Place::Building(&plan.id);
+        let [demand, generation, demand_forecast, generation_forecast] = plan.series;
+        let generation = match generation {
+            Source::Absent => Source::Constant(0.0),
+            given => given,
+        };
+        let demand = self.series(demand, limits::ENERGY, place.key(SERIES_KEYS[0]));
+        let generation = self.series(generation, limits::ENERGY, place.key(SERIES_KEYS[1]));
+        let demand_forecast = self.forecast(demand_forecast, place.key(SERIES_KEYS[2]));
+        let generation_forecast = self.forecast(generation_forecast, place.key(SERIES_KEYS[3]));
+        Some(Building {
+            id: plan.id,
+            demand: demand?,
+            generation: generation?,
+            demand_forecast: demand_forecast?,
+            generation_forecast: generation_forecast?,
+            battery: plan.battery,
+            group: plan.group,
+        })
+    }
+
+    fn forecast(&mut self, source: Source, place: Place) -> Option<Forecast> {
+        match source {
+            Source::Absent => Some(Forecast::Exact),
+            Source::Issues { leads, values } => {
+                self.check_length(values.len() / leads, "rows", place)?;
+                self.check_size(&values, limits::ENERGY, place)?;
+                Some(Forecast::Reissued { leads, values })
+            }
+            fixed => self.series(fixed, limits::ENERGY, place).map(Forecast::Fixed),
+        }
+    }
+
+    fn series(&mut self, source: Source, limit: f64, place: Place) -> Option<Series> {
+        let Span { steps, step, ref start, .. } = *self.span;
+        let instant = start.as_ref().map_or(0, |start| start.timestamp().as_second());
+        let series = match source {
+            Source::Absent | Source::Issues { .. } | Source::File(_) => return None,
+            Source::List(series) if series.is_empty() => return None,
+            Source::Constant(value) => {
+                self.check_size(&[value], limit, place)?;
+                let series = self.constants.entry(value.to_bits());
+                return Some(series.or_insert_with(|| Series::constant(value, steps)).clone());
+            }
+            Source::List(series) => series,
+            Source::Readings(readings) => {
+                if !readings.is_stamped() {
+                    self.check_length((readings.extent().end / step) as usize, "steps", place)?;
+                }
+                let values = readings.resample(instant, step, steps, place, self.findings)?;
+                if values.iter().any(|value| !value.is_finite()) {
+                    self.check_size(&[f64::INFINITY], limit, place)?;
+                }
+                values.into()
+            }
+            Source::TimeOfUse(prices) => {
+                let no_start =
+                    || "periods need to know the time; give the scenario a \"start\"".into();
+                let start = start.as_ref().ok_or_else(no_start);
+                let prices =
+                    start.and_then(|start| prices.prices(instant, step, steps, start.time_zone()));
+                self.findings.take(place, prices)?.into()
+            }
+        };
+        self.check_length(series.len(), "values", place)?;
+        self.check_size(&series, limit, place)?;
+        Some(series)
+    }
+
+    fn check_length(&mut self, length: usize, what: &str, place: Place) -> Option<()> {
+        if length != self.span.steps {
+            let problem = format!(
+                "has {length} {what}, but {}; every series needs one per step",
+                self.span.reason
+            );
+            self.findings.error(place, problem);
+            return None;
+        }
+        Some(())
+    }
+
+    fn check_size(&mut self, values: &[f64], limit: f64, place: Place) -> Option<()> {
+        if let Some(value) = values.iter().find(|value| value.abs() > limit) {
+            self.findings.error(place, format_args!("{value:e} exceeds the limit of ±{limit:e}"));
+            return None;
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,170 @@
+//! Many buildings at once: from wide or long files, and a table of batteries.
+
+use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
+
+use super::battery_table::BatteryTable;
+use super::csv::{FileSeries, Quantity, Settings, fold};
+use super::error::{Place, listed, quoted, suggest};
+use super::format::field::{items, optional};
+use super::format::{BatteryTableSpec, TableSpec};
+use super::plan::{BuildingPlan, Planner, SERIES_KEYS, Source};
+use crate::model::Battery;
+
+/// A table whose files have been announced but not read.
+pub struct TablePlan {
+    /// In the order of [`SERIES_KEYS`].
+    series: [Option<Rc<Settings>>; 4],
+    batteries: Option<BatteryTableSpec>,
+    only: Option<Vec<String>>,
+    except: Vec<String>,
+}
+
+/// The ids of a demand file, to be found by what other files call them.
+struct Roster {
+    ids: Vec<String>,
+    exact: HashMap<String, usize>,
+    folded: HashMap<String, usize>,
+}
+
+impl Roster {
+    fn new(ids: Vec<String>) -> Self {
+        let index = |key: fn(&str) -> String| ids.iter().map(|id| key(id)).zip(0..).collect();
+        Self { exact: index(str::to_owned), folded: index(fold), ids }
+    }
+
+    fn find(&self, id: &str) -> Option<usize> {
+        self.exact.get(id).or_else(|| self.folded.get(&fold(id))).copied()
+    }
+
+    fn unknown(&self, id: &str) -> String {
+        let advice = suggest(id, self.ids.iter().map(String::as_str));
+        format!("{} is not a building of the demand file; {advice}", quoted(id))
+    }
+}
+
+impl TablePlan {
+    pub fn new(spec: TableSpec, place: Place, planner: &mut Planner) -> Self {
+        spec.unknown.refuse::<TableSpec>(place, planner.findings);
+        let fields = [
+            Some(spec.demand_kwh),
+            spec.generation_kwh,
+            spec.demand_forecast_kwh,
+            spec.generation_forecast_kwh,
+        ];
+        let mut keys = SERIES_KEYS.into_iter();
+        let series = fields.map(|field| {
+            let place = place.key(keys.next()?);
+            let spec = optional(field, place, planner.findings)?;
+            let settings = planner.settings(spec, Quantity::Energy, place)?;
+            if settings.id.is_some() || (settings.column.is_some() && settings.layout.id_column.is_none()) {
+                let problem = "names a single series; leave out \"id\", and either leave out \"column\" (a column per building) or add \"id_column\"";
+                planner.findings.error(place, problem);
+                return None;
+            }
+            Some(settings)
+        });
+        let mut ids = |field, key| {
+            let ids: Vec<super::format::Id> = items(field, place.key(key), planner.findings)?;
+            Some(ids.into_iter().map(|id| id.0).collect())
+        };
+        let (only, except) =
+            (ids(spec.only, "only"), ids(spec.except, "except").unwrap_or_default());
+        let batteries = optional(spec.batteries, place.key("batteries"), planner.findings);
+        Self { series, batteries, only, except }
+    }
+
+    /// Reads the files, and gives a plan for each building in them.
+    pub fn expand(mut self, place: Place, planner: &mut Planner) -> Option<Vec<BuildingPlan>> {
+        let demand = self.series[0].as_ref()?;
+        let roster =
+            Roster::new(planner.files.ids(demand, place.key(SERIES_KEYS[0]), planner.findings)?);
+        let excepted: HashSet<_> = self.except.iter().map(|id| fold(id)).collect();
+        let mut plans = self.choose(&roster, &excepted, place, planner);
+        // A name that matches nothing is more likely a slip than a building to ignore.
+        let tolerated = |id: &str| self.only.is_some() || excepted.contains(&fold(id));
+
+        for (slot, settings) in self.series.iter().enumerate() {
+            let (Some(settings), place) = (settings, place.key(SERIES_KEYS[slot])) else {
+                continue;
+            };
+            for id in planner.files.ids(settings, place, planner.findings).unwrap_or_default() {
+                match roster.find(&id).map(|index| &mut plans[index]) {
+                    Some(Some(plan)) => plan.series[slot] = source(settings, id),
+                    None if !tolerated(&id) => {
+                        planner.findings.error_with(place, || {
+                            roster.unknown(&id) + " (or list it in \"except\")"
+                        });
+                    }
+                    _ => {}
+                }
+            }
+        }
+
+        let place = place.key("batteries");
+        let table = self.batteries.take().and_then(|spec| BatteryTable::read(spec, place, planner));
+        let mut seen = HashSet::new();
+        for row in table.iter().flat_map(|table| &table.rows) {
+            match roster.find(&row.id) {
+                Some(index) if !seen.insert(index) => {
+                    planner
+                        .findings
+                        .error(&row.place, format_args!("a second row for {}", quoted(&row.id)));
+                }
+                Some(index) => {
+                    if let Some(plan) = &mut plans[index] {
+                        (plan.battery, plan.group) = (row.battery, row.group.clone());
+                    }
+                }
+                None if tolerated(&row.id) => {}
+                None => planner.findings.error_with(&row.place, || roster.unknown(&row.id)),
+            }
+        }
+        Some(plans.into_iter().flatten().collect())
+    }
+
+    /// An empty plan for each id of the roster that is taken.
+    fn choose(
+        &self,
+        roster: &Roster,
+        excepted: &HashSet<String>,
+        place: Place,
+        planner: &mut Planner,
+    ) -> Vec<Option<BuildingPlan>> {
+        let mut taken = vec![self.only.is_none(); roster.ids.len()];
+        for id in self.only.iter().flatten() {
+            match roster.find(id) {
+                Some(index) => taken[index] = true,
+                None => planner.findings.error_with(place.key("only"), || roster.unknown(id)),
+            }
+        }
+        let plan = |(id, taken): (&String, bool)| {
+            (taken && !excepted.contains(&fold(id))).then(|| BuildingPlan {
+                id: id.as_str().into(),
+                series: [const { Source::Absent }; 4],
+                battery: Battery::NONE,
+                group: None,
+            })
+        };
+        let plans: Vec<_> = roster.ids.iter().zip(taken).map(plan).collect();
+        let is_sum = |id: &&str| ["total", "sum", "summe", "gesamt", "index"].contains(&&*fold(id));
+        let sums = listed(plans.iter().flatten().map(|plan| &*plan.id).filter(is_sum));
+        if !sums.is_empty() && self.only.is_none() {
+            planner.findings.warn(
+                place,
+                format_args!(
+                    "{sums} is taken for a building; if it is none, list it in \"except\""
+                ),
+            );
+        }
+        plans
+    }
+}
+
+fn source(settings: &Rc<Settings>, id: String) -> Source {
+    let (column, id) = match settings.layout.id_column {
+        Some(_) => (settings.column.clone(), Some(id)),
+        None => (Some(id), None),
+    };
+    Source::File(Box::new(FileSeries { settings: settings.clone(), column, id }))
+}

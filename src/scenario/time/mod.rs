@@ -1,0 +1,114 @@
+//! Dates, clocks and zones. An instant is a count of seconds since 1970 in UTC, and a wall time is
+//! the same count on a local clock. Nothing here asks the host for its zone.
+
+pub mod axis;
+mod instants;
+pub mod order;
+pub mod stamp;
+
+use jiff::Timestamp;
+use jiff::civil::{Date, DateTime};
+use jiff::tz::{AmbiguousOffset, Offset, TimeZone, TimeZoneDatabase};
+
+use super::error::quoted;
+
+/// Seconds in a minute.
+pub const MINUTE: i64 = 60;
+/// Seconds in an hour.
+pub const HOUR: i64 = 3600;
+/// Seconds in a day on which the clock does not change.
+pub const DAY: i64 = 86_400;
+
+const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
+
+/// A date and time as read from a file.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Moment {
+    pub wall: i64,
+    /// Seconds east of UTC, if the stamp says.
+    pub offset: Option<i32>,
+}
+
+impl Moment {
+    /// A date or a time that a user typed.
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let moment = stamp::parse(text).and_then(|stamp| order::resolve(&[stamp], None).ok());
+        moment.map(|moments| moments[0]).ok_or_else(|| {
+            format!("{} is not a time like 2025-06-15 or 2025-06-15T08:00:00+02:00", quoted(text))
+        })
+    }
+
+    /// Its instant, on the clock of `zone` unless it has an offset. Of two, the earlier.
+    pub fn instant(self, zone: &TimeZone) -> Result<i64, String> {
+        let offset = self.offset.or_else(|| Some(offsets(zone, self.wall)?[0]));
+        offset.map(|offset| self.wall - i64::from(offset)).ok_or_else(|| {
+            format!("{} does not exist, because the clocks skip that hour", datetime(self.wall))
+        })
+    }
+}
+
+/// The zone with this name in the built-in database, or the fixed offset that it spells.
+pub fn zone(name: &str) -> Result<TimeZone, String> {
+    match stamp::numeric_offset(name.trim()) {
+        Some(offset) => Ok(fixed(offset)),
+        None => TimeZoneDatabase::bundled()
+            .get(name.trim())
+            .ok()
+            .filter(|zone| !zone.is_unknown())
+            .ok_or_else(|| {
+                format!("{} is not a zone like \"Europe/Zurich\" or \"+01:00\"", quoted(name))
+            }),
+    }
+}
+
+/// The zone that is always `offset` seconds east of UTC.
+pub fn fixed(offset: i32) -> TimeZone {
+    Offset::from_seconds(offset).map_or(TimeZone::UTC, TimeZone::fixed)
+}
+
+/// The offset of `zone` at `instant`, in seconds east of UTC.
+pub fn offset_at(zone: &TimeZone, instant: i64) -> i32 {
+    zone.to_offset(timestamp(instant)).seconds()
+}
+
+/// The offsets under which a clock in `zone` shows `wall` for the first and for the last time.
+fn offsets(zone: &TimeZone, wall: i64) -> Option<[i32; 2]> {
+    match zone.to_ambiguous_timestamp(datetime(wall)).offset() {
+        AmbiguousOffset::Unambiguous { offset } => Some([offset.seconds(); 2]),
+        AmbiguousOffset::Fold { before, after } => Some([before.seconds(), after.seconds()]),
+        AmbiguousOffset::Gap { .. } => None,
+    }
+}
+
+/// `instant`, held within the years that can be written.
+pub fn timestamp(instant: i64) -> Timestamp {
+    Timestamp::from_second(instant).unwrap_or(if instant < 0 {
+        Timestamp::MIN
+    } else {
+        Timestamp::MAX
+    })
+}
+
+/// The calendar's view of a wall time.
+pub fn datetime(wall: i64) -> DateTime {
+    Offset::UTC.to_datetime(timestamp(wall))
+}
+
+/// The wall time at which `date` begins.
+pub fn midnight(date: Date) -> i64 {
+    date.at(0, 0, 0, 0).duration_since(EPOCH).as_secs()
+}
+
+/// `instant` on the clock of `zone`, in the form that `start` takes.
+pub fn show(instant: i64, zone: &TimeZone) -> String {
+    let timestamp = timestamp(instant);
+    timestamp.display_with_offset(zone.to_offset(timestamp)).to_string()
+}
+
+/// A length of time in the largest unit that divides it.
+pub fn show_length(seconds: i64) -> String {
+    let units = [(DAY, "day"), (HOUR, "hour"), (MINUTE, "minute")];
+    let (size, unit) =
+        units.into_iter().find(|(size, _)| seconds % size == 0).unwrap_or((1, "second"));
+    format!("{} {unit}{}", seconds / size, if seconds == size { "" } else { "s" })
+}
