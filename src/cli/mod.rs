@@ -5,10 +5,14 @@ mod compare;
 mod completions;
 mod console;
 mod demo;
+mod generate;
+mod import;
 mod options;
 mod output;
 mod run;
+mod save;
 mod sweep;
+mod validate;
 
 use std::process::ExitCode;
 
@@ -30,6 +34,9 @@ enum Command {
     Compare(compare::Compare),
     Sweep(sweep::Sweep),
     Audit(audit::Audit),
+    Import(import::Import),
+    Generate(generate::Generate),
+    Validate(validate::Validate),
     Completions(completions::Completions),
 }
 
@@ -41,6 +48,9 @@ pub fn main() -> ExitCode {
         Command::Compare(command) => command.execute(),
         Command::Sweep(command) => command.execute(),
         Command::Audit(command) => command.execute(),
+        Command::Import(command) => command.execute(),
+        Command::Generate(command) => command.execute(),
+        Command::Validate(command) => command.execute(),
         Command::Completions(command) => command.execute(),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)

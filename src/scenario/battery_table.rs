@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::battery;
-use super::csv::number::{Column, Evidence};
+use super::csv::number::{Cell, Column, Evidence};
 use super::csv::sheet::{Row, Sheet};
 use super::csv::{encoding, fold};
 use super::error::{Place, quoted, suggest};
@@ -40,6 +40,11 @@ impl BatteryTable {
         let read = Sheet::open(&planner.files.folder.join(&path), encoding, &FIGURES)
             .and_then(|sheet| read_cells(sheet, &path, id_column.as_deref(), decimal));
         let (mut rows, figures) = findings.take(format_args!("{place}: {path}"), read)?;
+
+        if rows.is_empty() {
+            findings
+                .warn(place, format_args!("{path} has no rows, so nobody gets a battery from it"));
+        }
 
         for (index, row) in rows.iter_mut().enumerate() {
             let cells = figures.each_ref().map(|column| match column.values[index] {
@@ -91,10 +96,21 @@ fn read_cells(
         ));
     }
 
+    if places.contains(&id) {
+        return Err("it has no column \"id\"; add one, or name it with \"id_column\"".into());
+    }
+
     let (mut rows, mut figures, mut row) = (Vec::new(), <[Column; 5]>::default(), Row::default());
     let mut lines = Vec::new();
     while sheet.next(&mut row)? {
         sheet.check_width(&row)?;
+        if row.cell(id).is_empty() {
+            // A row of units has no id either, but no number to lose.
+            if places.iter().any(|&place| Cell::parse(&row.cell(place)).is_number()) {
+                return Err(format!("line {}: the id is blank", row.line));
+            }
+            continue;
+        }
         if rows.len() == limits::BUILDINGS {
             return Err(format!("it exceeds the limit of {} buildings", limits::BUILDINGS));
         }

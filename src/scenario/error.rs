@@ -49,12 +49,6 @@ impl Display for ScenarioError {
     }
 }
 
-impl From<String> for ScenarioError {
-    fn from(problem: String) -> Self {
-        Self::new(problem)
-    }
-}
-
 impl std::error::Error for ScenarioError {}
 
 /// Collects errors and warnings, so that one attempt reports them all.

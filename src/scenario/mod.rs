@@ -13,6 +13,7 @@ mod format;
 pub(crate) mod import;
 mod json;
 mod layer;
+mod overview;
 mod plan;
 mod plausibility;
 mod span;
@@ -27,7 +28,9 @@ use std::path::Path;
 
 use crate::model::{Scenario, limits};
 pub use error::ScenarioError;
+pub(crate) use error::printable;
 use error::{Findings, Place};
+pub(crate) use overview::Overview;
 
 impl Scenario {
     /// Reads a scenario file, and the CSV files that it names relative to its own folder.
@@ -53,10 +56,14 @@ fn load(path: &Path) -> Result<Scenario, ScenarioError> {
         .map_err(|error| ScenarioError::new(text::explain(error)))?;
     let mut findings = Findings::default();
     let json = text::lenient(&bytes);
-    if matches!(json, Cow::Owned(_)) {
+    let guessed = matches!(json, Cow::Owned(_));
+    if guessed {
         findings.warn(Place::Top, "it is not UTF-8, and is read as windows-1252");
     }
-    let spec = json::parse(&json)?;
+    let spec = json::parse(&json).map_err(|error| match guessed {
+        true => ScenarioError::new(format_args!("it is not UTF-8, so save it as that; {error}")),
+        false => error,
+    })?;
     drop(json);
     drop(bytes);
     let name = path.file_name().unwrap_or_default().to_string_lossy();

@@ -133,28 +133,25 @@ impl<'a> Survey<'a> {
         let first_over = self.files.iter().min_by_key(|file| file.extent().end)?;
         let (end, show) = (first_over.extent().end, |instant| time::show(instant, zone));
         let steps = (end - start).max(0) / given.step;
+        let bounds = || {
+            let last_in = self.files.iter().find(|file| file.extent().start == start);
+            let last_in = last_in.filter(|_| given.start.is_none());
+            let begins = last_in.map_or("the run".into(), |file| file.label());
+            let (from, ends, to) = (show(start), first_over.label(), show(end));
+            format!("{begins} begins at {from}, and {ends} ends at {to}")
+        };
         if steps == 0 {
-            let begins = self.files.iter().find(|file| file.extent().start == start);
-            let begins =
-                begins.filter(|_| given.start.is_none()).map_or("the run", |file| file.path());
-            let problem = format!(
-                "they do not share a whole step: {begins} begins at {}, and {} ends at {}",
-                show(start),
-                first_over.path(),
-                show(end)
-            );
-            findings.error("the files", problem);
+            findings.error("the files", format_args!("they share no whole step: {}", bounds()));
             return None;
         }
-        let end = start + steps * given.step;
-        let longer = |file: &&&Readings| {
-            file.extent().end > end || (given.start.is_none() && file.extent().start < start)
+        let longer = |file: &&Readings| {
+            file.extent().end > start + steps * given.step
+                || (given.start.is_none() && file.extent().start < start)
         };
-        if let Some(file) = self.files.iter().find(longer) {
-            let (from, to) = (show(start), show(end));
+        if self.files.iter().any(longer) {
             let remark =
-                format!("is used only from {from} to {to}, the whole steps that all files share");
-            findings.warn(file.path(), remark);
+                format!("only the {steps} whole steps that all share are used: {}", bounds());
+            findings.warn("the files", remark);
         }
         Some(steps as usize)
     }

@@ -90,6 +90,13 @@ impl TablePlan {
             };
             for id in planner.files.ids(settings, place, planner.findings).unwrap_or_default() {
                 match roster.find(&id).map(|index| &mut plans[index]) {
+                    Some(Some(plan))
+                        if slot > 0 && matches!(plan.series[slot], Source::File(_)) =>
+                    {
+                        let problem =
+                            format!("two columns are for {}; remove one", quoted(&plan.id));
+                        planner.findings.error(place, problem);
+                    }
                     Some(Some(plan)) => plan.series[slot] = source(settings, id),
                     None if !tolerated(&id) => {
                         planner.findings.error_with(place, || {
@@ -146,6 +153,9 @@ impl TablePlan {
                 group: None,
             })
         };
+        // Of two columns with one name, one is enough to report both.
+        let last = |index: usize| roster.find(&roster.ids[index]) == Some(index);
+        let taken = taken.into_iter().enumerate().map(|(index, taken)| taken && last(index));
         let plans: Vec<_> = roster.ids.iter().zip(taken).map(plan).collect();
         let is_sum = |id: &&str| ["total", "sum", "summe", "gesamt", "index"].contains(&&*fold(id));
         let sums = listed(plans.iter().flatten().map(|plan| &*plan.id).filter(is_sum));

@@ -85,10 +85,11 @@ impl<'a> Files<'a> {
         let found = column(&table, series.column.as_deref()).map_err(in_file).and_then(|column| {
             table.columns[&column].as_ref()?;
             let meter = meter(&table, series.id.as_deref()).map_err(in_file)?;
-            Ok((column, self.axis(&table, meter, &settings)?))
+            Ok((column, meter, self.axis(&table, meter, &settings)?))
         });
-        let (column, axis) = found.map_err(|problem| findings.error_once(place, problem)).ok()?;
-        Some(Readings { table, column, axis, settings })
+        let (column, meter, axis) =
+            found.map_err(|problem| findings.error_once(place, problem)).ok()?;
+        Some(Readings { table, column, meter, axis, settings })
     }
 
     fn table(
@@ -158,11 +159,6 @@ fn meter(table: &Table, id: Option<&str>) -> Result<usize, String> {
         let several = || format!("say which \"id\" to take; there are {}", listed(ids));
         return (table.meters.len() == 1).then_some(0).ok_or_else(several);
     };
-    let alike = || {
-        let folded = fold(id);
-        let mut alike = ids.clone().enumerate().filter(|(_, other)| fold(other) == folded);
-        alike.next().filter(|_| alike.next().is_none()).map(|(meter, _)| meter)
-    };
-    let meter = table.meter_by_id.get(id).copied().or_else(alike);
+    let meter = table.meter_by_id.get(&fold(id)).copied();
     meter.ok_or_else(|| format!("no rows have the id {}; {}", quoted(id), suggest(id, ids.clone())))
 }

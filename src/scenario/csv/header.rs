@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use encoding_rs::{BIG5, EUC_KR, GBK, MACINTOSH, SHIFT_JIS};
 use encoding_rs::{WINDOWS_1250, WINDOWS_1251, WINDOWS_1253, WINDOWS_1254, WINDOWS_1257};
+use unicode_normalization::UnicodeNormalization;
 
 use super::sheet::{Row, Rows, bare};
 use super::time_columns::names_a_time;
@@ -57,8 +58,10 @@ impl Header {
     }
 }
 
-/// `name` in lower case, with one space for each run of spaces and underscores.
+/// `name` in lower case, with one space for each run of spaces and underscores, and with one
+/// spelling for letters that Unicode can write in several ways.
 pub fn fold(name: &str) -> String {
+    let name: String = name.nfkc().collect();
     let words = name.split(|c: char| c.is_whitespace() || c == '_').filter(|word| !word.is_empty());
     words.collect::<Vec<_>>().join(" ").to_lowercase()
 }

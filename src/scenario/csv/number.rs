@@ -19,6 +19,10 @@ pub enum Cell {
 }
 
 impl Cell {
+    pub fn is_number(self) -> bool {
+        matches!(self, Self::Number(..) | Self::Doubtful(..))
+    }
+
     pub fn parse(text: &str) -> Self {
         // Most cells are plain, and need no copy.
         if text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b'-'))
@@ -140,6 +144,11 @@ impl Column {
                 f64::INFINITY
             }
         });
+    }
+
+    /// Whether it holds words and no number, as a column of remarks does.
+    pub fn is_text(&self) -> bool {
+        !self.texts.is_empty() && !self.values.iter().any(|value| value.is_finite())
     }
 
     /// The text in `row`, for a message.

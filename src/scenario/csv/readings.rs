@@ -19,6 +19,7 @@ use crate::scenario::time::{self, HOUR};
 pub struct Readings {
     pub(super) table: Rc<Table>,
     pub(super) column: usize,
+    pub(super) meter: usize,
     pub(super) axis: Rc<Axis>,
     pub(super) settings: Rc<Settings>,
 }
@@ -44,6 +45,14 @@ impl Readings {
     /// The path as the scenario has it.
     pub fn path(&self) -> &str {
         &self.table.path
+    }
+
+    /// The path, and the id if the file has several.
+    pub fn label(&self) -> String {
+        match &*self.table.meters[self.meter].0 {
+            "" => self.path().to_owned(),
+            id => format!("{} in {}", quoted(id), self.path()),
+        }
     }
 
     /// The instants that it covers. They count from 0 if the file has no stamps.
@@ -182,7 +191,7 @@ impl Readings {
             [extent.start, extent.end, run.start, run.end].map(|t| self.show(t));
         Err(format!(
             "{} covers {from} to {to}, but the run lasts from {start} to {end}; change \"start\" or \"steps\"{}",
-            self.path(),
+            self.label(),
             if self.assumes_utc() {
                 ", or set \"timezone\" if the stamps are not in UTC"
             } else {

@@ -3,13 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
 
-use super::header::Header;
+use super::header::{Header, fold};
 use super::number::{Cell, Column, Evidence};
 use super::settings::Layout;
 use super::sheet::{Row, Sheet};
 use super::time_columns::{TimeSource, names_an_end};
 use crate::model::limits;
-use crate::scenario::error::quoted;
+use crate::scenario::error::{listed, quoted};
 use crate::scenario::format::Stamps;
 use crate::scenario::time::Moment;
 use crate::scenario::time::order::{self, Doubt};
@@ -37,6 +37,7 @@ pub struct Table {
     pub value_columns: Vec<usize>,
     /// Each id and its rows, in the order of the file. Without an id column, one id with no name.
     pub meters: Vec<(String, Vec<u32>)>,
+    /// By the folded id, so that "Farm" and "farm" are one meter.
     pub meter_by_id: HashMap<String, usize>,
     /// What the user should know of how the file was read.
     pub notes: Vec<String>,
@@ -88,6 +89,8 @@ struct Found {
     stamps: Vec<Stamp>,
     meters: Vec<(String, Vec<u32>)>,
     meter_by_id: HashMap<String, usize>,
+    /// Saves folding the id of every row.
+    meter_by_spelling: HashMap<String, usize>,
     /// The first row since the last reading that has no time: a footer, if no reading follows.
     stray: Option<(u32, String)>,
     guessed_code_page: bool,
@@ -135,11 +138,7 @@ impl Pass<'_> {
             return Ok(true);
         }
         let text = time.text(row);
-        let has_number = || {
-            self.columns.keys().any(|&c| {
-                matches!(Cell::parse(&row.cell(c)), Cell::Number(..) | Cell::Doubtful(..))
-            })
-        };
+        let has_number = || self.columns.keys().any(|&c| Cell::parse(&row.cell(c)).is_number());
         if text.starts_with(|c: char| c.is_ascii_digit()) && has_number() {
             return Err(unreadable(row.line, &text));
         }
@@ -154,31 +153,40 @@ impl Pass<'_> {
     fn read_id(&mut self, row: &Row) -> Result<(), String> {
         let found = &mut self.found;
         let id = self.id_column.map(|column| row.cell(column)).unwrap_or_default();
-        let meter = match found.meter_by_id.get(&*id) {
+        let meter = match found.meter_by_spelling.get(&*id) {
             Some(&meter) => meter,
             None if id.is_empty() && self.id_column.is_some() => {
                 return Err(format!("line {}: the id is blank", row.line));
             }
-            None if found.meters.len() == limits::BUILDINGS => {
+            None if found.meter_by_spelling.len() == limits::BUILDINGS => {
                 return Err(format!("it exceeds the limit of {} ids", limits::BUILDINGS));
             }
             None => {
                 let bytes = self.id_column.and_then(|column| row.cells.get(column));
                 found.guessed_code_page |= bytes.is_some_and(|id| str::from_utf8(id).is_err());
-                found.meter_by_id.insert(id.to_string(), found.meters.len());
-                found.meters.push((id.into_owned(), Vec::new()));
-                found.meters.len() - 1
+                let meter = *found.meter_by_id.entry(fold(&id)).or_insert_with(|| {
+                    found.meters.push((id.to_string(), Vec::new()));
+                    found.meters.len() - 1
+                });
+                found.meter_by_spelling.insert(id.into_owned(), meter);
+                meter
             }
         };
         found.meters[meter].1.push(found.lines.len() as u32);
         Ok(())
     }
 
-    fn finish(self, layout: &Layout, value_columns: Vec<usize>) -> Result<Table, String> {
+    fn finish(self, layout: &Layout, mut value_columns: Vec<usize>) -> Result<Table, String> {
         if self.found.lines.is_empty() {
             return Err("there are no readings below the header".into());
         }
-        let notes = self.notes(layout);
+        let mut notes = self.notes(layout);
+        let is_remarks = |column: &mut usize| self.columns.get(column).is_some_and(Column::is_text);
+        let remarks: Vec<_> = value_columns.extract_if(.., is_remarks).collect();
+        if !remarks.is_empty() {
+            let names = listed(remarks.iter().map(|&column| &*self.sheet.header.names[column]));
+            notes.push(format!("columns without any number are left out: {names}"));
+        }
         let Found { lines, stamps, meters, meter_by_id, .. } = self.found;
         let moments = order::resolve(&stamps, layout.date_order).map_err(|doubt| {
             let (Doubt::Ambiguous(row) | Doubt::Impossible(row)) = doubt;

@@ -139,3 +139,23 @@ objects! {
     BuildingSpec: "an object with \"id\" and \"demand_kwh\"",
     BatterySpec: "an object with \"capacity_kwh\", \"power_kw\" and both efficiencies",
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_published_schema_is_current() {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/scenario.schema.json");
+        let schema =
+            serde_json::to_string_pretty(&schemars::schema_for!(ScenarioSpec)).unwrap() + "\n";
+        if std::env::var_os("UPDATE_SCHEMA").is_some() {
+            std::fs::write(path, &schema).unwrap();
+        }
+        let published = std::fs::read_to_string(path).unwrap();
+        assert!(
+            published.lines().eq(schema.lines()),
+            "run `UPDATE_SCHEMA=1 cargo test --lib schema`"
+        );
+    }
+}

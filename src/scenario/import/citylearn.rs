@@ -6,11 +6,11 @@ use std::path::Path;
 use serde::Deserialize;
 
 use super::records::Records;
-use super::{Imported, Selection};
+use super::{Converted, Selection};
 use crate::model::limits;
 use crate::scenario::draft::{Heading, Member, Prices, Storage, round};
 use crate::scenario::error::{listed, quoted};
-use crate::scenario::{ScenarioError, text};
+use crate::scenario::text;
 
 /// Each column under the names that CityLearn's releases have given it.
 const LOAD: [&str; 2] = ["non_shiftable_load", "Equipment Electric Power [kWh]"];
@@ -60,7 +60,7 @@ pub fn import(
     folder: &Path,
     selection: &Selection,
     first_step: Option<usize>,
-) -> Result<Imported, ScenarioError> {
+) -> Result<Converted, String> {
     let path = folder.join("schema.json");
     let (schema, buildings) =
         read_schema(&path).map_err(|problem| format!("{}: {problem}", path.display()))?;
@@ -70,8 +70,7 @@ pub fn import(
         return Err(format!(
             "{}: a step of {seconds} seconds is no whole number of minutes",
             path.display()
-        )
-        .into());
+        ));
     }
     let step_minutes = (seconds / 60.0) as u32;
 
@@ -81,8 +80,7 @@ pub fn import(
     if first >= end {
         return Err(format!(
             "--first-step: the data has {end} steps, so it cannot start at {first}"
-        )
-        .into());
+        ));
     }
     let window = first..first + selection.steps(end - first, step_minutes)?;
 
@@ -114,7 +112,7 @@ pub fn import(
         currency: "USD",
         tariff: prices(folder, &buildings, selection, &window, &mut notes)?,
     };
-    Imported::new(heading, members, notes)
+    Ok(Converted { heading, members, notes })
 }
 
 /// The schema, and the buildings that it includes: at least one.

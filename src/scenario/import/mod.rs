@@ -33,17 +33,22 @@ pub struct Imported {
     pub notes: Vec<String>,
 }
 
-impl Imported {
-    fn new(
-        mut heading: Heading,
-        members: Vec<Member>,
-        notes: Vec<String>,
-    ) -> Result<Self, ScenarioError> {
+/// A data set in the terms of a scenario file.
+pub struct Converted {
+    heading: Heading,
+    members: Vec<Member>,
+    notes: Vec<String>,
+}
+
+impl Converted {
+    /// The file, unless the data or the chosen prices break a scenario's rules.
+    pub fn check(self) -> Result<Imported, ScenarioError> {
+        let Self { mut heading, members, notes } = self;
         heading.description = format!("{} {}", heading.description, notes.join(" "));
         let json = Draft { heading, members }.into_json();
         let scenario =
             Scenario::from_json(&json).map_err(|error| error.in_file("the imported scenario"))?;
-        Ok(Self { json, scenario, notes: notes.into_iter().map(printable).collect() })
+        Ok(Imported { json, scenario, notes: notes.into_iter().map(printable).collect() })
     }
 }
 

@@ -27,7 +27,7 @@ const HOME: Kind = Kind {
     weekday: [(7.25, 1.75, 0.8), (13.0, 5.0, 0.4), (19.5, 3.5, 1.3)],
     weekend: [(9.5, 2.5, 0.7), (13.0, 4.0, 0.9), (19.25, 3.5, 1.2)],
     appliance: 2.0,
-    solar: 0.38,
+    solar: 0.3,
     roof: (2.5, 11.0),
 };
 const SHOP: Kind = Kind {
@@ -37,7 +37,7 @@ const SHOP: Kind = Kind {
     weekday: [(9.75, 3.0, 0.8), (13.25, 4.0, 0.9), (17.0, 3.25, 0.8)],
     weekend: [(10.0, 2.5, 0.4), (13.0, 3.0, 0.4), (16.0, 2.5, 0.2)],
     appliance: 0.3,
-    solar: 0.4,
+    solar: 0.35,
     roof: (0.6, 3.5),
 };
 const FARM: Kind = Kind {
@@ -47,7 +47,7 @@ const FARM: Kind = Kind {
     weekday: [(6.25, 2.0, 1.2), (12.0, 4.0, 0.35), (17.75, 2.25, 1.2)],
     weekend: [(6.5, 2.0, 1.2), (12.0, 4.0, 0.2), (17.75, 2.25, 1.1)],
     appliance: 0.8,
-    solar: 0.7,
+    solar: 0.6,
     roof: (1.5, 6.0),
 };
 

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use jiff::tz::TimeZone;
 
-use super::{HOUR, Moment, offsets};
+use super::{Moment, offsets};
 
 /// The instant of each moment, or nothing where the clocks skip it.
 ///
@@ -24,7 +24,7 @@ pub fn resolve(moments: &[Moment], zone: &TimeZone, mark_ends: bool) -> Vec<Opti
     }
 
     let mut instants = vec![None; moments.len()];
-    let (mut taken, mut latest) = (HashSet::new(), i64::MIN);
+    let (mut taken, mut last_wall, mut stepped_back) = (HashSet::new(), 0, false);
     for index in indices {
         let Moment { wall, offset } = moments[index];
         let offsets = offset.map(|offset| [offset; 2]).or_else(|| passes(zone, wall, mark_ends));
@@ -32,16 +32,17 @@ pub fn resolve(moments: &[Moment], zone: &TimeZone, mark_ends: bool) -> Vec<Opti
         else {
             continue;
         };
+        let same_night = first != second && (wall - last_wall).abs() <= second - first;
+        stepped_back = same_night && (stepped_back || (in_order && wall < last_wall));
         let mut instant = first;
         if first != second {
-            let stepped_back = in_order && first < latest && latest < second + HOUR;
             if stepped_back || taken.contains(&first) {
                 instant = second;
             }
             taken.insert(instant);
         }
         instants[index] = Some(instant);
-        latest = instant;
+        last_wall = wall;
     }
     instants
 }

@@ -9,11 +9,11 @@ use std::path::{Path, PathBuf};
 use jiff::tz::TimeZone;
 
 use super::records::Records;
-use super::{Imported, Selection};
+use super::{Converted, Selection};
 use crate::model::limits;
 use crate::scenario::draft::{Heading, Prices, Storage};
+use crate::scenario::text;
 use crate::scenario::time::{self, DAY, MINUTE};
-use crate::scenario::{ScenarioError, text};
 use period::Period;
 
 const STEP_MINUTES: u32 = 15;
@@ -43,20 +43,20 @@ pub fn import(
     folder: &Path,
     selection: &Selection,
     options: &Options,
-) -> Result<Imported, ScenarioError> {
+) -> Result<Converted, String> {
     let sites = find_sites(folder).and_then(|sites| selection.choose(sites, |site| &site.id))?;
     let batteries = read_batteries(folder)?;
     if let Some(site) = sites.iter().find(|site| !batteries.contains_key(&site.id)) {
-        return Err(format!("metadata.csv has no row for site {}", site.id).into());
+        return Err(format!("metadata.csv has no row for site {}", site.id));
     }
     let period = Period::choose(&sites, selection, options)?;
     let values = (sites.len() * period.steps * 2 * (options.leads + 2)) as u64;
     if values * BYTES_PER_VALUE > limits::SCENARIO_BYTES {
-        return Err(ScenarioError::new(format!(
+        return Err(format!(
             "{} sites over {} days would exceed the limit on a scenario file; choose fewer --days, --buildings or --leads",
             sites.len(),
             period.steps as i64 * STEP / DAY
-        )));
+        ));
     }
 
     let mut notes = vec!["Batteries start empty, and the tariff follows UTC.".to_owned()];
@@ -78,7 +78,7 @@ pub fn import(
         currency: "EUR",
         tariff: selection.prices(read_prices(folder, &period, &mut notes)?),
     };
-    Imported::new(heading, members, notes)
+    Ok(Converted { heading, members, notes })
 }
 
 fn find_sites(folder: &Path) -> Result<Vec<Site>, String> {

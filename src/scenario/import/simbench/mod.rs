@@ -9,8 +9,7 @@ use std::path::Path;
 use jiff::ToSpan;
 use jiff::tz::TimeZone;
 
-use super::{Imported, Selection};
-use crate::scenario::ScenarioError;
+use super::{Converted, Selection};
 use crate::scenario::draft::{Heading, Member, Prices, Storage, round};
 use crate::scenario::error::{listed, quoted};
 use crate::scenario::time::{self, MINUTE, Moment};
@@ -60,11 +59,7 @@ struct Node {
 }
 
 /// A grid from the wheel or the folder at `path`.
-pub fn import(
-    path: &Path,
-    selection: &Selection,
-    options: &Options,
-) -> Result<Imported, ScenarioError> {
+pub fn import(path: &Path, selection: &Selection, options: &Options) -> Result<Converted, String> {
     let code: Vec<_> = options.grid.iter().flat_map(|grid| grid.split('-')).collect();
     let (grid, coded) = match code[..] {
         [_, "LV", grid, "", stage, ..] => (Some(grid), stage.parse().ok()),
@@ -120,7 +115,7 @@ pub fn import(
     if selection.buy.is_none() || selection.sell.is_none() {
         notes.push("SimBench has no prices, so those of the EMSx benchmark stand in; --buy and --sell set others.".into());
     }
-    Imported::new(heading, members.collect(), notes)
+    Ok(Converted { heading, members: members.collect(), notes })
 }
 
 /// The devices of all low-voltage subnets. SimBench gives power in MW.

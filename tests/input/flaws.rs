@@ -1,0 +1,124 @@
+//! Missing and doubtful readings, and the rules that fill them.
+
+use serde_json::json;
+
+use crate::support::{Folder, assert_close, assert_says, counting, gzip, metered, scenario, with};
+
+/// Readings of 2 and 8 around the rows in `middle`, which stand for 00:30 and 00:45.
+fn around(middle: &str) -> Folder {
+    let rows = format!("00:00,1|00:15,2|{middle}01:00,8|01:15,9");
+    let rows = rows.split('|').map(|row| format!("2025-06-15 {row}\r\n"));
+    Folder::with_meter(format!("time,load\r\n\r\n{}", rows.collect::<String>()))
+}
+
+const FLAWS: [(&str, &str, &str); 4] = [
+    ("", "line 5", "gap"),
+    ("00:30,|00:45|", "line 5", "missing"),
+    ("00:30,NaN|00:45,n/a|", "line 5", "missing"),
+    ("00:30,3|00:30,4|00:45,5|00:45,6|", "line 6", "duplicate of line 5"),
+];
+
+#[test]
+fn a_flaw_is_an_error_with_file_line_and_time() {
+    for (middle, line, cause) in FLAWS {
+        let refusal = around(middle).refusal(&metered(json!({})));
+        assert_says(&refusal, &["mill", "m.csv", line, "2025-06-15T00:30", cause, "\"fill\""]);
+    }
+}
+
+#[test]
+fn a_named_rule_fills_a_flaw_and_is_reported() {
+    for (middle, line, _) in FLAWS {
+        for (rule, [a, b]) in
+            [("zero", [0.0, 0.0]), ("previous", [2.0, 2.0]), ("linear", [4.0, 6.0])]
+        {
+            let view = around(middle).read(&metered(json!({"fill": rule})));
+            assert_close(&view.demand(0), &[1.0, 2.0, a, b, 8.0, 9.0]);
+            assert_says(&view.warnings(), &["filled 30 minutes", rule, line]);
+        }
+    }
+}
+
+#[test]
+fn no_rule_fills_text_or_reaches_beyond_the_readings() {
+    let filled = metered(json!({"fill": "previous"}));
+    assert_says(
+        &around("00:30,3 kWh|00:45,4|").refusal(&filled),
+        &["line 5", "\"3 kWh\"", "not a number"],
+    );
+    let blank_first = Folder::with_meter("time,load\n2025-06-15 00:00,\n2025-06-15 00:15,1\n");
+    assert_says(&blank_first.refusal(&filled), &["no reading to go by", "00:00"]);
+}
+
+#[test]
+fn a_flaw_outside_the_run_does_not_matter() {
+    let scenario = with(metered(json!({})), json!({"start": "2025-06-15T01:00Z"}));
+    let view = around("00:30,broken|").read(&scenario);
+    assert_eq!((view.demand(0), view.warnings()), (vec![8.0, 9.0], String::new()));
+}
+
+#[test]
+fn an_exact_repeat_counts_once_and_a_small_negative_reading_is_kept() {
+    let view = around("00:30,0|00:30,0|00:45,-0.01|").read(&metered(json!({})));
+    assert_eq!(view.demand(0), [1.0, 2.0, 0.0, -0.01, 8.0, 9.0]);
+    assert_says(&view.warnings(), &["line 6", "repeated", "negative", "-0.01", "step 3"]);
+}
+
+#[test]
+fn a_damaged_file_is_refused_with_its_cause() {
+    let clean = counting("2025-06-15", "00:00 00:15 00:30 00:45 01:00");
+    for (bytes, phrases) in [
+        (clean.replace("00:30", "0O:30").into_bytes(), &["line 4", "0O:30"][..]),
+        (clean.replace("2025-06-15 00:30", "").into_bytes(), &["line 4", "not a time"]),
+        (
+            clean.replace("2025-06-15 01:00", "2025-06-31 01:00").into_bytes(),
+            &["line 6", "not a time"],
+        ),
+        (
+            clean.replace("00:30", "00:20").into_bytes(),
+            &["line 4", "5 minutes", "interval_minutes"],
+        ),
+        (
+            clean.replace("load", "loads").into_bytes(),
+            &["no column \"load\"", "did you mean \"loads\""],
+        ),
+        (clean.replace("load", "load,load").into_bytes(), &["2 columns"]),
+        (clean.replace("time,load\n", "").into_bytes(), &["no header"]),
+        (gzip(&clean)[..30].to_vec(), &["cut short"]),
+        (gzip(vec![b'0'; 33 << 20]), &["line exceeds the limit"]),
+        (b"time,load\n".to_vec(), &["no rows"]),
+        (b"PK\x03\x04workbook".to_vec(), &["workbook"]),
+        (Vec::new(), &["empty"]),
+    ] {
+        let refusal = Folder::with_meter(bytes).refusal(&metered(json!({})));
+        assert_says(&refusal, &[&["m.csv"], phrases].concat());
+    }
+    assert_says(&Folder::new().refusal(&metered(json!({}))), &["m.csv", "no such file"]);
+}
+
+#[test]
+fn likely_slips_of_unit_are_warned_of() {
+    let battery = json!({"capacity_kwh": 10, "power_kw": 5000, "charge_efficiency": 1, "discharge_efficiency": 1});
+    let register: Vec<_> = (100..130).collect();
+    let homes = |odd| json!([{"id": "a", "demand_kwh": 1}, {"id": "b", "demand_kwh": 1}, with(json!({"id": "c", "demand_kwh": 1}), odd)]);
+    for (keys, phrase) in [
+        (json!({"tariff": {"buy": 25, "sell": 0.08}}), "is buy in cents"),
+        (json!({"tariff": {"buy": 25, "sell": 8}, "currency": "EUR"}), "is it in cents"),
+        (json!({"buildings": homes(json!({"demand_kwh": 900}))}), "\"c\": demand is hundreds"),
+        (
+            json!({"buildings": homes(json!({"generation_kwh": 900}))}),
+            "\"c\": generation is hundreds",
+        ),
+        (json!({"buildings": homes(json!({"generation_kwh": -2}))}), "sign reversed"),
+        (json!({"buildings": homes(json!({"demand_kwh": register}))}), "running total"),
+        (json!({"buildings": homes(json!({"battery": battery}))}), "is its power in W"),
+    ] {
+        let scenario = with(scenario(json!({"steps": 30, "buildings": homes(json!({}))})), keys);
+        assert_says(&Folder::new().read(&scenario).warnings(), &[phrase]);
+    }
+    let folder = Folder::with_meter("time,Load (kW)\n2025-06-15 00:00,1\n");
+    assert_says(
+        &folder.read(&metered(json!({"column": "load (kw)"}))).warnings(),
+        &["if its unit is kW"],
+    );
+}

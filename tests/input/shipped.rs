@@ -1,0 +1,52 @@
+//! The scenarios in the repository, and the stored version-1 file that every release must open.
+
+use std::fs;
+
+use gridpact::Scenario;
+
+use crate::support::{Folder, assert_close};
+
+fn copy_of(source: &str) -> Folder {
+    let folder = Folder::new();
+    for entry in fs::read_dir(source).unwrap().map(Result::unwrap).filter(|e| e.path().is_file()) {
+        folder.write(entry.file_name().to_str().unwrap(), fs::read(entry.path()).unwrap());
+    }
+    folder
+}
+
+#[test]
+fn every_bundled_scenario_loads() {
+    let paths = fs::read_dir("scenarios").unwrap().map(|entry| entry.unwrap().path());
+    let scenarios = paths.filter(|path| path.extension().is_some_and(|ending| ending == "json"));
+    let steps: Vec<_> = scenarios.map(|path| Scenario::load(path).unwrap().steps()).collect();
+    assert!(steps.len() >= 6 && steps.iter().all(|&steps| steps == 96), "{steps:?}");
+}
+
+#[test]
+fn the_stored_version_1_scenario_keeps_its_meaning() {
+    let folder = copy_of("tests/fixtures/v1");
+    let view = folder.view("scenario.json");
+    assert_eq!(view.ids(), ["bakery", "barn", "flat 1", "flat 2"]);
+    assert_eq!(view.0["start"], "2025-10-26T01:00:00+02:00");
+    assert_eq!(view.0["end"], "2025-10-26T04:00:00+01:00");
+    assert_eq!(view.price("buy"), [0.2, 0.3, 0.3, 0.2]);
+    assert_eq!(view.demand(0), [2.0, 2.5, 3.0, 1.0]);
+    assert_close(&view.generation(1), &[1.5, 3.5, 5.5, 7.5]);
+    assert_close(&view.demand(3), &[0.5, 0.6, 0.7, 0.8]);
+    assert_eq!(
+        (&view.battery(0)["initial_kwh"], &view.battery(2)["power_kw"]),
+        (&1.0.into(), &2.5.into())
+    );
+    assert_eq!(view.0["buildings"][0]["demand_forecast"], "reissued");
+    folder.succeeds("run scenario.json");
+}
+
+#[test]
+fn the_worked_example_prints_what_the_manual_shows() {
+    let manual = fs::read_to_string("docs/scenarios.md").unwrap().replace('\r', "");
+    let folder = copy_of("examples/meters");
+    let scenario = fs::read_to_string(folder.path("street.json")).unwrap().replace('\r', "");
+    for text in [scenario, folder.succeeds("validate street.json")] {
+        assert!(manual.contains(&text), "docs/scenarios.md should show:\n{text}");
+    }
+}

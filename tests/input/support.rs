@@ -1,0 +1,155 @@
+//! A scratch folder, and the binary's view of what is in it.
+
+use std::fs;
+use std::io::Write;
+use std::path::PathBuf;
+
+use assert_cmd::Command;
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+pub struct Folder(TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    /// A folder with the file `m.csv`.
+    pub fn with_meter(content: impl AsRef<[u8]>) -> Self {
+        let folder = Self::new();
+        folder.write("m.csv", content);
+        folder
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), content).unwrap();
+    }
+
+    /// Runs gridpact here, under a host zone that must make no difference.
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_gridpact"));
+        command.current_dir(&self.0).env("TZ", "Pacific/Chatham").args(arguments.split(' '));
+        command
+    }
+
+    /// The standard output of a command that must succeed.
+    pub fn succeeds(&self, arguments: &str) -> String {
+        String::from_utf8(self.command(arguments).assert().success().get_output().stdout.clone())
+            .unwrap()
+    }
+
+    /// The standard error of a command that must refuse its input.
+    pub fn fails(&self, arguments: &str) -> String {
+        String::from_utf8(self.command(arguments).assert().code(2).get_output().stderr.clone())
+            .unwrap()
+    }
+
+    /// What `validate` makes of the file `name`.
+    pub fn view(&self, name: &str) -> View {
+        View(serde_json::from_str(&self.succeeds(&format!("validate --values {name}"))).unwrap())
+    }
+
+    /// What an import writes, which must also run.
+    pub fn import(&self, arguments: &str) -> View {
+        self.succeeds(&format!("import {arguments} --out imported.json"));
+        self.succeeds("run imported.json");
+        self.view("imported.json")
+    }
+
+    pub fn read(&self, scenario: &Value) -> View {
+        self.write("scenario.json", scenario.to_string());
+        self.view("scenario.json")
+    }
+
+    pub fn refusal(&self, scenario: &Value) -> String {
+        self.write("scenario.json", scenario.to_string());
+        self.fails("validate scenario.json")
+    }
+}
+
+/// The output of `validate --values`.
+#[derive(Debug, PartialEq)]
+pub struct View(pub Value);
+
+impl View {
+    fn values(series: &Value) -> Vec<f64> {
+        serde_json::from_value(series["values"].clone()).unwrap()
+    }
+
+    pub fn demand(&self, building: usize) -> Vec<f64> {
+        Self::values(&self.0["buildings"][building]["demand_kwh"])
+    }
+
+    pub fn generation(&self, building: usize) -> Vec<f64> {
+        Self::values(&self.0["buildings"][building]["generation_kwh"])
+    }
+
+    pub fn battery(&self, building: usize) -> &Value {
+        &self.0["buildings"][building]["battery"]
+    }
+
+    pub fn price(&self, which: &str) -> Vec<f64> {
+        Self::values(&self.0[which])
+    }
+
+    pub fn ids(&self) -> Vec<&str> {
+        self.0["buildings"].as_array().unwrap().iter().map(|b| b["id"].as_str().unwrap()).collect()
+    }
+
+    pub fn warnings(&self) -> String {
+        serde_json::from_value::<Vec<String>>(self.0["warnings"].clone()).unwrap().join("\n")
+    }
+}
+
+/// `base` with the keys of `changes` put in.
+pub fn with(mut base: Value, changes: Value) -> Value {
+    base.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
+    base
+}
+
+/// A scenario of quarter hours with a flat tariff, and `keys`.
+pub fn scenario(keys: Value) -> Value {
+    with(json!({"version": 1, "step_minutes": 15, "tariff": {"buy": 0.2, "sell": 0.05}}), keys)
+}
+
+/// A scenario whose one building takes its demand from the column `load` of `m.csv`.
+pub fn metered(settings: Value) -> Value {
+    let demand = with(json!({"csv": "m.csv", "column": "load"}), settings);
+    scenario(json!({"buildings": [{"id": "mill", "demand_kwh": demand}]}))
+}
+
+/// A file for [`metered`], with a row for each of the `times` on `date` and loads of 1, 2, 3 and so on.
+pub fn counting(date: &str, times: &str) -> String {
+    let rows = times.split(' ').zip(1..).map(|(time, load)| format!("{date} {time},{load}\n"));
+    rows.fold("time,load\n".to_owned(), |text, row| text + &row)
+}
+
+/// The time of day at which the quarter hour `step` begins.
+pub fn clock(step: usize) -> String {
+    format!("{:02}:{:02}", step / 4 % 24, step % 4 * 15)
+}
+
+pub fn gzip(content: impl AsRef<[u8]>) -> Vec<u8> {
+    let mut archive = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    archive.write_all(content.as_ref()).unwrap();
+    archive.finish().unwrap()
+}
+
+#[track_caller]
+pub fn assert_says(text: &str, phrases: &[&str]) {
+    for phrase in phrases {
+        assert!(text.contains(phrase), "{phrase:?} is not in:\n{text}");
+    }
+}
+
+#[track_caller]
+pub fn assert_close(actual: &[f64], expected: &[f64]) {
+    let close = actual.iter().zip(expected).all(|(a, b)| (a - b).abs() <= 1e-9 * (1.0 + b.abs()));
+    assert!(close && actual.len() == expected.len(), "{actual:?} is not {expected:?}");
+}
