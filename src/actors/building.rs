@@ -30,7 +30,8 @@ pub struct Household {
 pub async fn run(port: Port<Building>, index: u32, own: model::Building) -> Outcome {
     let (agreement, last_draw) = Default::default();
     let mut me = Household { port, index, account: Account::new(own), agreement, last_draw };
-    let mut letter = me.port.next("tick", |letter| letter.step == 0).await;
+    let is_first = |letter: &Letter| letter.step == 0 && matches!(letter.message, Message::Tick(_));
+    let mut letter = me.port.next("tick", is_first).await;
     while let Message::Tick(Tick { offline }) = letter.message {
         let (step, mut decision) = (letter.step, None);
         me.plan_alone();

@@ -42,7 +42,8 @@ impl Host {
         let Some(script) = &mut self.script else { return };
         let step = AssertUnwindSafe(|| {
             #[cfg(test)]
-            if let (Some(sabotage), Some(stamped)) = (self.post.exchange.commons.sabotage, &letter)
+            if let (Some(sabotage), Some(stamped)) =
+                (self.post.router.exchange.commons.sabotage, &letter)
                 && !sabotage(&stamped.letter)
             {
                 return Poll::Pending;
@@ -77,7 +78,7 @@ impl Actor for Host {
 
     fn started(&mut self, _: &mut Context<Self>) {
         self.advance(None);
-        self.post.note_done();
+        self.post.router.note_done();
     }
 }
 
@@ -85,11 +86,11 @@ impl Handler<Delivery> for Host {
     type Result = ();
 
     fn handle(&mut self, Delivery(stamped): Delivery, _: &mut Context<Self>) {
-        if !self.post.exchange.is_stopping.load(Relaxed)
+        if !self.post.router.exchange.is_stopping.load(Relaxed)
             && let Some(stamped) = self.post.admit(stamped)
         {
             self.advance(Some(stamped));
         }
-        self.post.note_done();
+        self.post.router.note_done();
     }
 }

@@ -6,6 +6,7 @@
 
 mod building;
 mod clock;
+mod collector;
 mod commons;
 mod coordinator;
 mod host;
@@ -13,6 +14,7 @@ mod matchmaker;
 mod member;
 mod port;
 mod post;
+mod router;
 mod runtime;
 #[cfg(test)]
 mod tests;

@@ -131,7 +131,7 @@ impl<Me> Port<Me> {
     }
 
     pub fn commons(&self) -> &Commons {
-        &self.post.exchange.commons
+        &self.post.router.exchange.commons
     }
 
     /// The step that the actor is in.

@@ -3,23 +3,16 @@
 use std::{
     cell::{Cell, RefCell},
     mem,
-    sync::{
-        Arc,
-        atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
-    },
+    rc::Rc,
 };
 
-use actix::Addr;
 use crossbeam_channel::Sender;
 
-use super::{
-    Commons,
-    host::{Delivery, Host},
-};
+use super::router::Router;
 use crate::{
     audit::writer::{Batch, Entry},
     model::{Purpose, Random, Row},
-    protocol::{Address, Letter, Payload, Role},
+    protocol::{Address, Letter, Payload},
     solve::Workspace,
 };
 
@@ -86,42 +79,11 @@ pub enum Event {
     LogClosed,
 }
 
-/// How much work an arbiter has caused and done. Only it writes here.
-#[derive(Debug, Default)]
-#[repr(align(128))]
-pub struct Progress {
-    pub caused: AtomicU64,
-    pub done: AtomicU64,
-}
-
-/// What all arbiters share. It carries no data between actors.
-pub struct Exchange {
-    pub commons: Commons,
-    /// The buildings, then a coordinator's mailbox for each, then the matchmakers and the clock.
-    pub mailboxes: Vec<Addr<Host>>,
-    pub progress: Vec<Progress>,
-    pub is_stopping: AtomicBool,
-}
-
-impl Exchange {
-    /// Where an actor's mailbox stands. Coordinators with the same first member take turns at one.
-    pub fn slot(commons: &Commons, actor: Address) -> usize {
-        let before = match actor.role {
-            Role::Building => 0,
-            Role::Coordinator => commons.buildings,
-            Role::Matchmaker => 2 * commons.buildings,
-            Role::Clock => 2 * commons.buildings + commons.districts(),
-        };
-        (before + actor.index) as usize
-    }
-}
-
 /// One arbiter's post office.
 pub struct Post {
-    pub exchange: Arc<Exchange>,
+    pub router: Rc<Router>,
     /// Scratch memory for whichever building is solving.
     pub workspace: RefCell<Workspace>,
-    arbiter: usize,
     events: Sender<Event>,
     rows: RefCell<Vec<Row>>,
     tally: RefCell<Tally>,
@@ -131,19 +93,14 @@ pub struct Post {
 }
 
 impl Post {
-    pub fn new(
-        exchange: Arc<Exchange>,
-        arbiter: usize,
-        events: Sender<Event>,
-        log: Option<Sender<Batch>>,
-    ) -> Self {
-        let random =
-            |seed| RefCell::new(Random::new(seed, Purpose::Delivery, [arbiter as u32, 0], [0, 0]));
+    pub fn new(router: Rc<Router>, events: Sender<Event>, log: Option<Sender<Batch>>) -> Self {
+        let random = |seed| {
+            RefCell::new(Random::new(seed, Purpose::Delivery, [router.arbiter as u32, 0], [0, 0]))
+        };
         Self {
-            shuffle: exchange.commons.options.shuffle.map(random),
-            exchange,
+            shuffle: router.exchange.commons.options.shuffle.map(random),
+            router,
             workspace: RefCell::default(),
-            arbiter,
             events,
             rows: RefCell::default(),
             tally: RefCell::default(),
@@ -179,7 +136,7 @@ impl Post {
                 payload: start..text.0.len(),
             });
         }
-        self.deliver(Box::new(Stamped {
+        self.router.dispatch(Box::new(Stamped {
             stamp,
             letter: Letter { step, from, to, message: payload.into() },
         }));
@@ -188,26 +145,13 @@ impl Post {
         }
     }
 
-    fn deliver(&self, stamped: Box<Stamped>) {
-        let caused = &self.exchange.progress[self.arbiter].caused;
-        caused.store(caused.load(Relaxed) + 1, Relaxed);
-        self.exchange.mailboxes[Exchange::slot(&self.exchange.commons, stamped.letter.to)]
-            .do_send(Delivery(stamped));
-    }
-
     /// Returns a letter that has arrived, unless `--shuffle` sends it to the back of its mailbox.
     pub fn admit(&self, stamped: Box<Stamped>) -> Option<Box<Stamped>> {
         if self.shuffle.as_ref().is_some_and(|random| random.borrow_mut().below(3) > 0) {
-            self.deliver(stamped);
+            self.router.dispatch(stamped);
             return None;
         }
         Some(stamped)
-    }
-
-    /// Notes that a delivery, or the arbiter's start, has been dealt with.
-    pub fn note_done(&self) {
-        let done = &self.exchange.progress[self.arbiter].done;
-        done.store(done.load(Relaxed) + 1, Relaxed);
     }
 
     pub fn count(&self, add: impl FnOnce(&mut Tally)) {
@@ -232,7 +176,8 @@ impl Post {
         let mut fresh = Batch::default();
         fresh.text.0.reserve(TEXT + TEXT / 8);
         fresh.entries.reserve(batch.borrow().entries.len());
-        let full = Batch { arbiter: self.arbiter, floor: self.floor.get(), ..batch.replace(fresh) };
+        let full =
+            Batch { arbiter: self.router.arbiter, floor: self.floor.get(), ..batch.replace(fresh) };
         if log.send(full).is_err() {
             self.notify(Event::LogClosed);
         }

@@ -1,7 +1,6 @@
 //! Starts the actors on their arbiters, collects what they report, and notices when they fail.
 
 use std::{
-    collections::VecDeque,
     io,
     rc::Rc,
     sync::{
@@ -20,15 +19,18 @@ use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
 use tokio::sync::oneshot;
 
 use super::{
-    Commons, Tally, building, clock, coordinator,
+    Commons, Tally, building, clock,
+    collector::{Collector, Observer},
+    coordinator,
     host::{Host, Script},
     matchmaker,
     port::{Inbox, Port, Wait},
-    post::{Event, Exchange, Post, Progress},
+    post::{Event, Post},
+    router::{Exchange, Porter, Router, Station},
 };
 use crate::{
     audit::writer::Batch,
-    model::{Row, Scenario},
+    model::Scenario,
     protocol::{Address, Role},
 };
 
@@ -58,12 +60,16 @@ pub enum Failure {
 /// Where a run's output goes.
 pub struct Sinks<'a> {
     /// Gets each step's rows, in step order and building order.
-    pub rows: &'a mut dyn FnMut(&[Row]) -> io::Result<()>,
+    pub rows: Observer<'a>,
     /// Gets every message.
     pub log: Option<Sender<Batch>>,
 }
 
-type Seat = (Address, AddressReceiver<Host>);
+/// The mailboxes of one arbiter.
+struct Cast {
+    actors: Vec<(Address, AddressReceiver<Host>)>,
+    porter: AddressReceiver<Porter>,
+}
 
 /// Runs a scenario on so many `arbiters`, each on a thread of its own.
 pub fn simulate(
@@ -72,18 +78,19 @@ pub fn simulate(
     arbiters: usize,
     sinks: Sinks<'_>,
 ) -> Result<Tally, Failure> {
-    let (exchange, seats) = lay_out(commons, arbiters);
+    let (exchange, casts) = lay_out(commons, arbiters);
     let (events, reported) = bounded(16);
     let Sinks { rows, log } = sinks;
-    let mut collector =
-        Collector { buildings: scenario.buildings.len(), next: 0, steps: VecDeque::new(), rows };
+    let mut collector = Collector::new(scenario.buildings.len(), rows);
     thread::scope(|scope| {
         let (mut stops, mut workers) = (Vec::new(), Vec::new());
-        let started = seats.into_iter().enumerate().try_for_each(|(arbiter, seats)| {
+        let started = casts.into_iter().enumerate().try_for_each(|(arbiter, cast)| {
             let (exchange, events, log) = (Arc::clone(&exchange), events.clone(), log.clone());
             let (stop, stopped) = oneshot::channel::<()>();
-            let work =
-                move || work(scenario, Post::new(exchange, arbiter, events, log), seats, stopped);
+            let work = move || {
+                let router = Rc::new(Router::new(exchange, arbiter, cast.actors.len()));
+                work(scenario, Post::new(router, events, log), cast, stopped)
+            };
             stops.push(stop);
             workers.push(
                 thread::Builder::new()
@@ -98,8 +105,9 @@ pub fn simulate(
         exchange.is_stopping.store(true, Relaxed);
         drop(stops);
         if ending.is_ok() {
-            ending =
-                reported.iter().try_for_each(|event| collector.take(scenario, event).map(drop));
+            ending = reported
+                .iter()
+                .try_for_each(|event| take(scenario, &mut collector, event).map(drop));
         }
         drop(reported);
         let (mut tally, mut waits) = (Tally::default(), Vec::new());
@@ -110,40 +118,56 @@ pub fn simulate(
             tally += counts;
             waits.extend(wait);
         }
-        match ending {
-            Ok(()) => Ok(tally),
-            Err(Halt::Failed(failure)) => Err(failure),
-            Err(Halt::Stalled) => Err(blame(scenario, waits)),
+        match (ending, collector.complete_steps()) {
+            (Ok(()), steps) if steps == scenario.steps() => Ok(tally),
+            (Ok(()), step) => {
+                let cause = "finished before every building had acted".into();
+                Err(Failure::Actor { actor: Role::Clock.name().into(), step, cause })
+            }
+            (Err(Halt::Failed(failure)), _) => Err(failure),
+            (Err(Halt::Stalled), _) => Err(blame(scenario, waits)),
         }
     })
 }
 
-/// Makes every mailbox, and seats neighbouring buildings, with their coordinators, on one arbiter.
-fn lay_out(commons: Commons, arbiters: usize) -> (Arc<Exchange>, Vec<Vec<Seat>>) {
-    let mut seats: Vec<Vec<Seat>> = (0..arbiters).map(|_| Vec::new()).collect();
-    let mut mailboxes = Vec::new();
-    let cast = [
-        (Role::Building, commons.buildings, 1),
-        (Role::Coordinator, commons.buildings, 1),
-        (Role::Matchmaker, commons.districts(), commons.district_size()),
-        (Role::Clock, 1, 0),
+/// Makes every mailbox, and deals the buildings out to the arbiters, each with its coordinator.
+fn lay_out(commons: Commons, arbiters: usize) -> (Arc<Exchange>, Vec<Cast>) {
+    let (buildings, districts) = (commons.buildings as usize, commons.districts() as usize);
+    // A district stays together if there are enough to go round, and else a group in file order.
+    let hand = if districts >= arbiters {
+        commons.district_size() as usize
+    } else {
+        commons.options.max_size
+    };
+    let hand = hand.min(buildings.div_ceil(arbiters));
+    let mut actors: Vec<Vec<_>> = (0..arbiters).map(|_| Vec::new()).collect();
+    let mut mailboxes = Vec::with_capacity(2 * buildings + districts + 1);
+    let roles = [
+        (Role::Building, buildings),
+        (Role::Coordinator, buildings),
+        (Role::Matchmaker, districts),
+        (Role::Clock, 1),
     ];
-    for (role, count, stride) in cast {
-        for index in 0..count {
-            let (sender, receiver) = channel(0);
-            mailboxes.push(Addr::new(sender));
-            let arbiter = (index * stride) as usize * arbiters / commons.buildings as usize;
-            seats[arbiter].push((Address { role, index, size: 0 }, receiver));
-        }
+    for (role, index) in
+        roles.into_iter().flat_map(|(role, count)| (0..count).map(move |index| (role, index)))
+    {
+        let arbiter = match role {
+            Role::Building | Role::Coordinator => index / hand % arbiters,
+            Role::Matchmaker => index % arbiters,
+            Role::Clock => arbiters - 1,
+        };
+        let (sender, receiver) = channel(0);
+        mailboxes.push((Addr::new(sender), arbiter));
+        actors[arbiter].push((Address { role, index: index as u32, size: 0 }, receiver));
     }
-    // Every actor's start counts as work to be done.
-    let progress = seats
-        .iter()
-        .map(|seats| Progress { caused: (seats.len() as u64).into(), done: 0.into() })
-        .collect();
+    let staff = |actors: Vec<_>| {
+        let (sender, porter) = channel(0);
+        (Station::new(Addr::new(sender), actors.len()), Cast { actors, porter })
+    };
+    let (stations, casts) = actors.into_iter().map(staff).unzip();
     (
-        Arc::new(Exchange { commons, mailboxes, progress, is_stopping: AtomicBool::new(false) }),
-        seats,
+        Arc::new(Exchange { commons, mailboxes, stations, is_stopping: AtomicBool::new(false) }),
+        casts,
     )
 }
 
@@ -151,22 +175,23 @@ fn lay_out(commons: Commons, arbiters: usize) -> (Arc<Exchange>, Vec<Vec<Seat>>)
 fn work(
     scenario: &Scenario,
     post: Post,
-    seats: Vec<Seat>,
+    cast: Cast,
     stopped: oneshot::Receiver<()>,
 ) -> io::Result<(Tally, Option<Wait>)> {
-    let post = Rc::new(post);
-    // Without I/O or timers, waking another arbiter needs no system call unless it sleeps.
+    // Without I/O or timers, waking another arbiter needs no system call unless it sleeps. Should
+    // this fail, the watch must end, so that the error is collected.
     let runtime = tokio::runtime::Builder::new_current_thread()
         .build()
         .inspect_err(|_| post.notify(Event::Finished))?;
-    let mut inboxes = Vec::with_capacity(seats.len());
+    let (post, mut inboxes) = (Rc::new(post), Vec::with_capacity(cast.actors.len()));
     System::with_tokio_rt(|| runtime).block_on(async {
-        for (actor, mailbox) in seats {
+        for (actor, mailbox) in cast.actors {
             let inbox = Rc::new(Inbox::new(actor));
             inboxes.push(Rc::clone(&inbox));
             let script = Some(script(scenario, actor, Rc::clone(&post), Rc::clone(&inbox)));
             Context::with_receiver(mailbox).run(Host { post: Rc::clone(&post), inbox, script });
         }
+        Context::with_receiver(cast.porter).run(Porter(Rc::clone(&post.router)));
         let _ = stopped.await;
     });
     Ok((post.close(), inboxes.iter().map(|inbox| inbox.wait()).max_by_key(suspicion)))
@@ -202,16 +227,16 @@ fn watch(
     loop {
         match reported.recv_timeout(WATCH) {
             Ok(event) => {
-                if collector.take(scenario, event)? {
+                if take(scenario, collector, event)? {
                     return Ok(());
                 }
             }
             Err(RecvTimeoutError::Timeout) => {
-                let done: u64 =
-                    exchange.progress.iter().map(|progress| progress.done.load(Relaxed)).sum();
-                let caused: u64 =
-                    exchange.progress.iter().map(|progress| progress.caused.load(Relaxed)).sum();
-                if done == caused && idle_at.replace(done) == Some(done) && reported.is_empty() {
+                let settled = exchange.settled();
+                if settled.is_some()
+                    && std::mem::replace(&mut idle_at, settled) == settled
+                    && reported.is_empty()
+                {
                     return Err(Halt::Stalled);
                 }
             }
@@ -242,44 +267,18 @@ fn name(scenario: &Scenario, actor: Address) -> String {
     name
 }
 
-/// Puts the arbiters' rows in order.
-struct Collector<'a> {
-    buildings: usize,
-    /// The first step that is not yet complete.
-    next: usize,
-    /// From that step on: how many rows have come, and those rows.
-    steps: VecDeque<(usize, Vec<Row>)>,
-    rows: &'a mut dyn FnMut(&[Row]) -> io::Result<()>,
-}
-
-impl Collector<'_> {
-    /// Returns whether the clock has finished.
-    fn take(&mut self, scenario: &Scenario, event: Event) -> Result<bool, Halt> {
-        let failure = match event {
-            Event::Finished => return Ok(true),
-            Event::Rows(rows) => match rows.into_iter().try_for_each(|row| self.place(row)) {
-                Ok(()) => return Ok(false),
-                Err(error) => Failure::Rows(error),
-            },
-            Event::LogClosed => Failure::Log,
-            Event::Failed { actor, step, cause } => {
-                Failure::Actor { actor: name(scenario, actor), step: step as usize, cause }
-            }
-        };
-        Err(Halt::Failed(failure))
-    }
-
-    fn place(&mut self, row: Row) -> io::Result<()> {
-        while self.steps.len() <= row.step - self.next {
-            self.steps.push_back((0, vec![Row::default(); self.buildings]));
+/// Takes in what an arbiter reports. Returns whether the clock has finished.
+fn take(scenario: &Scenario, collector: &mut Collector<'_>, event: Event) -> Result<bool, Halt> {
+    let failure = match event {
+        Event::Finished => return Ok(true),
+        Event::Rows(rows) => match rows.into_iter().try_for_each(|row| collector.place(row)) {
+            Ok(()) => return Ok(false),
+            Err(error) => Failure::Rows(error),
+        },
+        Event::LogClosed => Failure::Log,
+        Event::Failed { actor, step, cause } => {
+            Failure::Actor { actor: name(scenario, actor), step: step as usize, cause }
         }
-        let (count, rows) = &mut self.steps[row.step - self.next];
-        rows[row.building] = row;
-        *count += 1;
-        while let Some((_, rows)) = self.steps.pop_front_if(|(count, _)| *count == self.buildings) {
-            (self.rows)(&rows)?;
-            self.next += 1;
-        }
-        Ok(())
-    }
+    };
+    Err(Halt::Failed(failure))
 }

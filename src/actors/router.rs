@@ -1,0 +1,215 @@
+//! Carries letters to their receivers' actix mailboxes.
+//!
+//! A letter for another arbiter travels in a parcel, which that arbiter's porter hands out. So each
+//! mailbox is touched by one thread only, and threads meet once a parcel instead of once a letter.
+
+use std::{
+    cell::{Cell, RefCell},
+    rc::Rc,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
+    },
+    time::{Duration, Instant},
+};
+
+use actix::{Actor, Addr, Context, Handler, Message};
+
+use super::{
+    Commons,
+    host::{Delivery, Host},
+    post::Stamped,
+};
+use crate::protocol::{Address, Role};
+
+/// A parcel leaves when it holds so many letters, or when either arbiter runs out of work.
+const PARCEL: usize = 64;
+/// How long an arbiter without work stays awake. Waking it costs more than an ADMM iteration.
+const LINGER: Duration = Duration::from_micros(300);
+
+/// Keeps what different threads write on different cache lines.
+#[derive(Debug, Default)]
+#[repr(align(128))]
+struct Apart<T>(T);
+
+/// What other threads see of an arbiter.
+pub struct Station {
+    porter: Addr<Porter>,
+    /// Deliveries that it has caused, and that it has dealt with. An actor's start counts as one.
+    progress: Apart<[AtomicU64; 2]>,
+    is_idle: Apart<AtomicBool>,
+    /// Parcels sent to it.
+    arrivals: Apart<AtomicU64>,
+}
+
+impl Station {
+    pub fn new(porter: Addr<Porter>, actors: usize) -> Self {
+        Self {
+            porter,
+            progress: Apart([(actors as u64).into(), 0.into()]),
+            is_idle: Apart::default(),
+            arrivals: Apart::default(),
+        }
+    }
+}
+
+/// What all arbiters share. It carries no data between actors.
+pub struct Exchange {
+    pub commons: Commons,
+    /// Each mailbox and its arbiter: the buildings, a coordinator for each, the matchmakers, the clock.
+    pub mailboxes: Vec<(Addr<Host>, usize)>,
+    pub stations: Vec<Station>,
+    pub is_stopping: AtomicBool,
+}
+
+impl Exchange {
+    /// Coordinators with the same first member take turns at one mailbox.
+    fn mailbox(&self, actor: Address) -> &(Addr<Host>, usize) {
+        let before = match actor.role {
+            Role::Building => 0,
+            Role::Coordinator => self.commons.buildings,
+            Role::Matchmaker => 2 * self.commons.buildings,
+            Role::Clock => self.mailboxes.len() as u32 - 1,
+        };
+        &self.mailboxes[(before + actor.index) as usize]
+    }
+
+    /// The deliveries so far, if none seems to be under way.
+    pub fn settled(&self) -> Option<u64> {
+        let total = |k: usize| {
+            self.stations.iter().map(|station| station.progress.0[k].load(Relaxed)).sum::<u64>()
+        };
+        Some(total(1)).filter(|&done| done == total(0))
+    }
+}
+
+/// One arbiter's end of the exchange.
+pub struct Router {
+    pub exchange: Arc<Exchange>,
+    pub arbiter: usize,
+    /// Letters in this arbiter's mailboxes, and actors yet to start.
+    waiting: Cell<usize>,
+    /// Parcels that its porter has handed out.
+    opened: Cell<u64>,
+    /// For each arbiter, the parcel that is being filled.
+    parcels: RefCell<Vec<Parcel>>,
+    /// The arbiters whose parcel may not be empty.
+    open: RefCell<Vec<usize>>,
+    /// With more arbiters than cores, staying awake would take a core from one that has work.
+    lingers: bool,
+}
+
+impl Router {
+    pub fn new(exchange: Arc<Exchange>, arbiter: usize, actors: usize) -> Self {
+        let arbiters = exchange.stations.len();
+        Self {
+            exchange,
+            arbiter,
+            waiting: Cell::new(actors),
+            opened: Cell::new(0),
+            parcels: RefCell::new((0..arbiters).map(|_| Parcel(Vec::new())).collect()),
+            open: RefCell::default(),
+            lingers: arbiters > 1
+                && std::thread::available_parallelism().is_ok_and(|cores| arbiters <= cores.get()),
+        }
+    }
+
+    fn station(&self) -> &Station {
+        &self.exchange.stations[self.arbiter]
+    }
+
+    fn advance(&self, counter: usize) {
+        let counter = &self.station().progress.0[counter];
+        counter.store(counter.load(Relaxed) + 1, Relaxed);
+    }
+
+    /// Sends a letter on its way.
+    pub fn dispatch(&self, stamped: Box<Stamped>) {
+        self.advance(0);
+        self.route(stamped);
+    }
+
+    fn route(&self, stamped: Box<Stamped>) {
+        let (mailbox, arbiter) = self.exchange.mailbox(stamped.letter.to);
+        if *arbiter == self.arbiter {
+            self.waiting.set(self.waiting.get() + 1);
+            return mailbox.do_send(Delivery(stamped));
+        }
+        let parcel = &mut self.parcels.borrow_mut()[*arbiter];
+        if parcel.0.is_empty() {
+            parcel.0.reserve(PARCEL);
+            self.open.borrow_mut().push(*arbiter);
+        }
+        parcel.0.push(stamped);
+        if parcel.0.len() >= PARCEL || self.is_idle(*arbiter) {
+            self.ship(*arbiter, parcel);
+        }
+    }
+
+    fn is_idle(&self, arbiter: usize) -> bool {
+        self.exchange.stations[arbiter].is_idle.0.load(Relaxed)
+    }
+
+    fn ship(&self, arbiter: usize, parcel: &mut Parcel) {
+        if !parcel.0.is_empty() {
+            let station = &self.exchange.stations[arbiter];
+            station.porter.do_send(Parcel(std::mem::take(&mut parcel.0)));
+            station.is_idle.0.store(false, Relaxed);
+            station.arrivals.0.fetch_add(1, Relaxed);
+        }
+    }
+
+    /// Notes that a letter, or an actor's start, has been dealt with.
+    pub fn note_done(&self) {
+        self.advance(1);
+        self.waiting.set(self.waiting.get() - 1);
+        let (is_last, mut parcels) = (self.waiting.get() == 0, self.parcels.borrow_mut());
+        self.open.borrow_mut().retain(|&arbiter| {
+            if is_last || self.is_idle(arbiter) {
+                self.ship(arbiter, &mut parcels[arbiter]);
+            }
+            !parcels[arbiter].0.is_empty()
+        });
+        if is_last && self.exchange.stations.len() > 1 {
+            self.await_parcel();
+        }
+    }
+
+    fn await_parcel(&self) {
+        let station = self.station();
+        let has_arrived = || station.arrivals.0.load(Relaxed) > self.opened.get();
+        if has_arrived() {
+            return;
+        }
+        station.is_idle.0.store(true, Relaxed);
+        let began = Instant::now();
+        while self.lingers && !has_arrived() && began.elapsed() < LINGER {
+            std::hint::spin_loop();
+        }
+    }
+}
+
+/// Letters from one arbiter to another.
+#[expect(clippy::vec_box, reason = "letters travel boxed, and are too large to move cheaply")]
+pub struct Parcel(Vec<Box<Stamped>>);
+
+impl Message for Parcel {
+    type Result = ();
+}
+
+/// Hands out the parcels that reach an arbiter. It reads only their addresses.
+pub struct Porter(pub Rc<Router>);
+
+impl Actor for Porter {
+    type Context = Context<Self>;
+}
+
+impl Handler<Parcel> for Porter {
+    type Result = ();
+
+    fn handle(&mut self, Parcel(letters): Parcel, _: &mut Context<Self>) {
+        let router = &self.0;
+        router.opened.set(router.opened.get() + 1);
+        letters.into_iter().for_each(|stamped| router.route(stamped));
+    }
+}
