@@ -14,7 +14,7 @@ use super::{
 use crate::{
     Scenario, Scheme,
     report::study::{Style, comparison_csv, comparison_table},
-    study::{self, Outcome},
+    study::{self, Outcome, Part},
 };
 
 const EXAMPLES: &str = "\
@@ -38,6 +38,12 @@ pub struct Compare {
     /// Run every scheme, however long it takes
     #[arg(long, conflicts_with = "schemes")]
     all: bool,
+    /// Use only the first N buildings of the scenario [default: all]
+    #[arg(long, value_name = "N")]
+    buildings: Option<usize>,
+    /// Use only its first N steps [default: all]
+    #[arg(long, value_name = "N")]
+    steps: Option<usize>,
     /// Create DIR and write compare.json, compare.csv and report.html into it
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -76,8 +82,9 @@ pub fn json(result: &impl Serialize) -> Result<String, Failure> {
 
 impl Compare {
     pub fn execute(self) -> Result<(), Failure> {
-        let (scenario, options) =
-            (Scenario::load(&self.scenario)?, self.flags.options(Scheme::default()));
+        let whole = Scenario::load(&self.scenario)?;
+        let scenario = Part { buildings: self.buildings, steps: self.steps }.of(&whole)?;
+        let options = self.flags.options(Scheme::default());
         scenario.warnings().iter().for_each(warn);
         let in_out =
             |name| self.out.as_ref().map(|dir| Draft::create(dir.join(name), &[&self.scenario]));

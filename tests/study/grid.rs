@@ -37,7 +37,7 @@ fn a_custom_pair_value_reaches_every_run() {
 fn the_library_refuses_a_bad_grid_and_stops_at_a_failing_sink() {
     let sweep = Sweep::new([scenario(&street())], &Options::default());
     let refusal = |setting, last| sweep.clone().vary(setting, 1..last).unwrap_err().to_string();
-    assert!(refusal("colour", 2).contains("choose from buildings, scheme, max-size"));
+    assert!(refusal("colour", 2).contains("choose from buildings, steps, scheme, max-size"));
     assert!(refusal("scheme", 2).contains("cannot use \"1\""));
     assert!(refusal("seed", 1).contains("at least one"));
     assert!(refusal("seed", u64::MAX).contains("more than 1000000 runs"));
@@ -115,4 +115,24 @@ fn a_bad_grid_is_refused_before_anything_is_written() {
     }
     assert!(!desk.path("results").exists());
     desk.fails("sweep street.json --out rows.csv", 2, "takes a folder");
+}
+
+#[test]
+fn the_first_buildings_and_steps_are_a_scenario_of_their_own() {
+    let mut whole = street();
+    whole["buildings"][2]["demand_forecast_kwh"] = serde_json::json!([2, 1, 3, 2]);
+    let mut part = whole.clone();
+    part["buildings"].as_array_mut().unwrap().truncate(3);
+    part["tariff"]["buy"].as_array_mut().unwrap().truncate(2);
+    for building in part["buildings"].as_array_mut().unwrap() {
+        let series = building.as_object_mut().unwrap().values_mut().filter_map(Value::as_array_mut);
+        series.for_each(|values| values.truncate(2));
+    }
+    let cost = gridpact::run(&scenario(&part), &Options::default()).unwrap().cost;
+    let desk = Desk::with(&whole);
+    for command in ["sweep", "compare"] {
+        let command = format!("{command} street.json --scheme limited --buildings 3 --csv");
+        assert_eq!(number(&rows(&desk.ok(&format!("{command} --steps 2")))[0], "cost"), cost);
+        desk.fails(&format!("{command} --steps 5"), 2, "--steps is 5");
+    }
 }

@@ -28,6 +28,10 @@ fn arguments() -> Vec<Arg> {
             .long("buildings")
             .value_name("N")
             .help("Use only the first N buildings of the scenario [default: all]"),
+        Arg::new("steps")
+            .long("steps")
+            .value_name("N")
+            .help("Use only its first N steps [default: all]"),
     ];
     let run = Flags::augment_args(Command::new("run"));
     let settings = run.get_arguments().filter(|arg| !NOT_SETTINGS.contains(&arg.get_id().as_str()));

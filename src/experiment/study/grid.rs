@@ -3,12 +3,11 @@
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
+use super::Part;
 use crate::model::{ForecastSource, Options};
 
 /// The most runs in a sweep.
 pub(crate) const MOST_RUNS: usize = 1_000_000;
-/// The one setting that changes the scenario instead of the options.
-const BUILDINGS: &str = "buildings";
 
 /// Why a setting cannot be varied as asked.
 #[derive(Debug, thiserror::Error)]
@@ -67,7 +66,8 @@ impl Grid {
             problem,
         };
         let known = settings(&Options::default());
-        let order: Vec<&str> = [BUILDINGS].into_iter().chain(known.keys().map(|k| &**k)).collect();
+        let order: Vec<&str> =
+            Part::SETTINGS.into_iter().chain(known.keys().map(|k| &**k)).collect();
         if !order.contains(&&*name) {
             let known = order.join(", ").replace('_', "-");
             return Err(error(format!("a sweep cannot vary this: choose from {known}")));
@@ -103,37 +103,38 @@ impl Grid {
         Ok(())
     }
 
-    /// The building count, if it is varied, and the options of one point. The last axis turns fastest.
-    pub fn point(&self, mut index: usize) -> (Option<usize>, Options) {
+    /// The part of the scenario and the options of one point. The last axis turns fastest.
+    pub fn point(&self, mut index: usize) -> (Part, Options) {
         let mut settings = settings(&self.base);
         for Axis { name, values } in self.axes.iter().rev() {
             settings.insert(name.clone(), values[index % values.len()].clone());
             index /= values.len();
         }
-        let buildings = settings.get(BUILDINGS).and_then(|count| usize::deserialize(count).ok());
+        let part = Part::deserialize(&settings).unwrap_or_default();
         // Only a number that is not finite fails to come back, and a run refuses the base for it.
         let mut options = Options::deserialize(&settings).unwrap_or_else(|_| self.base.clone());
         if self.varies("forecast_noise") && !self.varies("forecast") {
             options.forecast = ForecastSource::Noisy;
         }
         let Options { pair_value, shuffle, .. } = self.base.clone();
-        (buildings, Options { pair_value, shuffle, threads: Some(1), ..options })
+        (part, Options { pair_value, shuffle, threads: Some(1), ..options })
     }
 
     /// All that decides the points, as text.
     pub fn describe(&self) -> String {
-        let mut settings = settings(&self.point(0).1);
+        let (part, options) = self.point(0);
+        let mut settings = settings(&options);
+        settings.insert("part".into(), vec![part.buildings, part.steps].into());
         for Axis { name, values } in self.axes.iter().filter(|axis| axis.values.len() > 1) {
             settings.insert(name.clone(), values.clone().into());
         }
-        settings.entry(BUILDINGS).or_insert(self.point(0).0.into());
         Value::Object(settings).to_string()
     }
 }
 
 /// One value of a setting, in the form that the options store it in.
 fn parse(name: &str, text: &str) -> Result<Value, String> {
-    if name == BUILDINGS {
+    if Part::SETTINGS.contains(&name) {
         let count = text.parse::<usize>().ok().filter(|count| *count > 0);
         return count.map(Value::from).ok_or_else(|| "write a whole number from 1".into());
     }

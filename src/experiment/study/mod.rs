@@ -23,6 +23,7 @@ mod compare;
 mod fingerprint;
 mod grid;
 mod outcome;
+mod part;
 mod sweep;
 mod work;
 
@@ -32,6 +33,7 @@ pub(crate) use fingerprint::Fingerprint;
 pub use grid::GridError;
 pub(crate) use grid::MOST_RUNS;
 pub use outcome::{Exposure, Leak, Measures, Outcome};
+pub(crate) use part::Part;
 pub use sweep::{Record, Sweep};
 
 /// The version of the JSON and CSV formats of comparisons and sweeps.

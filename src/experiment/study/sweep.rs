@@ -1,7 +1,6 @@
 //! A grid of runs, one on each core.
 
 use std::{
-    borrow::Cow,
     collections::HashSet,
     convert::Infallible,
     fmt::Display,
@@ -12,7 +11,7 @@ use std::{
 
 use serde::{Deserialize, Serialize};
 
-use super::{Fingerprint, GridError, Measures, Outcome, grid::Grid, work};
+use super::{Fingerprint, GridError, Measures, Outcome, Part, grid::Grid, work};
 use crate::{
     experiment::{RunError, Simulation},
     model::{Options, Scenario},
@@ -30,7 +29,7 @@ pub struct Record {
     pub currency: Option<String>,
     /// How many of the scenario's buildings took part: the first so many.
     pub buildings: usize,
-    /// The number of steps.
+    /// How many of its steps were run: the first so many.
     pub steps: usize,
     /// The options as the grid gives them, even those that the scheme has no use for.
     #[serde(flatten)]
@@ -69,8 +68,9 @@ impl Sweep {
     /// Repeats every run for each of `values`.
     ///
     /// `setting` is a flag of `gridpact run` without its dashes, such as `max-size`, or `buildings`
-    /// for the first so many of each scenario. Values print as they would be typed, which those of
-    /// [`Options`] do. Varying `forecast-noise` makes forecasts noisy, unless `forecast` is varied too.
+    /// or `steps` for the first so many of each scenario. Values print as they would be typed, which
+    /// those of [`Options`] do. Varying `forecast-noise` makes forecasts noisy, unless `forecast` is
+    /// varied too.
     ///
     /// # Errors
     /// An unknown setting, a value of the wrong kind, no values, or more than a million runs.
@@ -159,32 +159,38 @@ impl Sweep {
 
     /// Checks one run's options without running it.
     pub(crate) fn check(&self, run: usize) -> Result<(), RunError> {
-        let (scenario, buildings, options) = self.point(run);
-        Simulation::new(&*first(scenario, buildings)?, &options).check()
+        let (scenario, part, options) = self.point(run);
+        Simulation::new(&*part.of(scenario)?, &options).check()
     }
 
     /// One run's estimated work, by which progress is told.
     pub(crate) fn work(&self, run: usize) -> f64 {
-        let (scenario, buildings, options) = self.point(run);
-        work::estimate(buildings.min(scenario.buildings.len()), scenario.steps(), &options)
+        let (scenario, part, options) = self.point(run);
+        let (buildings, steps) = part.size(scenario);
+        work::estimate(
+            buildings.min(scenario.buildings.len()),
+            steps.min(scenario.steps()),
+            &options,
+        )
     }
 
-    fn point(&self, run: usize) -> (&Scenario, usize, Options) {
+    fn point(&self, run: usize) -> (&Scenario, Part, Options) {
         let scenario = &self.scenarios[run / self.grid.points()];
-        let (buildings, options) = self.grid.point(run % self.grid.points());
-        (scenario, buildings.unwrap_or(scenario.buildings.len()), options)
+        let (part, options) = self.grid.point(run % self.grid.points());
+        (scenario, part, options)
     }
 
     fn record(&self, run: usize, is_cancelled: &AtomicBool) -> Record {
-        let (scenario, buildings, options) = self.point(run);
+        let (scenario, part, options) = self.point(run);
         let measures =
-            first(scenario, buildings).and_then(|part| self.measure(&part, &options, is_cancelled));
+            part.of(scenario).and_then(|part| self.measure(&part, &options, is_cancelled));
+        let (buildings, steps) = part.size(scenario);
         Record {
             run,
             scenario: scenario.name.clone(),
             currency: scenario.currency.clone(),
             buildings,
-            steps: scenario.steps(),
+            steps,
             options,
             outcome: measures.map_or_else(Outcome::from, |measures| Outcome::Done(measures.into())),
         }
@@ -207,20 +213,4 @@ impl Sweep {
         let summary = simulation.run()?;
         Ok(Measures::new(&summary, began.elapsed(), None))
     }
-}
-
-/// The scenario with only its first `count` buildings.
-fn first(scenario: &Scenario, count: usize) -> Result<Cow<'_, Scenario>, RunError> {
-    let all = scenario.buildings.len();
-    if count > all {
-        let name = &scenario.name;
-        return Err(RunError::Options(format!(
-            "--buildings is {count}, and {name:?} has {all}: choose a value from 1 to {all}"
-        )));
-    }
-    let mut part = Cow::Borrowed(scenario);
-    if count < all {
-        part.to_mut().buildings.truncate(count);
-    }
-    Ok(part)
 }

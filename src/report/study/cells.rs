@@ -4,7 +4,7 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use crate::{
-    experiment::study::Comparison,
+    experiment::study::{Comparison, Part},
     model::Options,
     report::{schedule::inert, text::printable},
 };
@@ -33,7 +33,7 @@ pub fn of(result: &impl Serialize) -> Cells {
 /// The columns that say what was run.
 pub fn settings() -> impl Iterator<Item = String> {
     let options = of(&Options::default()).into_iter().map(|(name, _)| name);
-    ["scenario".into(), "buildings".into()].into_iter().chain(options)
+    ["scenario"].into_iter().chain(Part::SETTINGS).map(String::from).chain(options)
 }
 
 /// A value as text, numbers at full precision.
@@ -63,7 +63,7 @@ pub fn csv<R: AsRef<[String]>>(rows: impl IntoIterator<Item = R>) -> String {
 
 /// `compare.csv`: a row for each scheme, with the settings as a sweep has them.
 pub fn comparison_csv(comparison: &Comparison) -> String {
-    let results = format!("status,{MEASURES},share_of_centralised,error,steps,currency,version");
+    let results = format!("status,{MEASURES},share_of_centralised,error,currency,version");
     let columns: Vec<_> = settings().chain(results.split(',').map(String::from)).collect();
     let mut common = of(comparison);
     common.extend(of(&comparison.options));

@@ -25,7 +25,7 @@ impl Sheet {
     /// The format for the rows of `sweep`.
     pub fn new(sweep: &Sweep) -> Self {
         let results =
-            format!("status,{MEASURES},{LEAKS},error,steps,currency,runs,sweep,version,checksum");
+            format!("status,{MEASURES},{LEAKS},error,currency,runs,sweep,version,checksum");
         let named = cells::settings().chain(results.split(',').map(String::from));
         let columns = ["run".into()].into_iter().chain(named).collect();
         Self { columns, fingerprint: sweep.fingerprint(), runs: sweep.runs() }

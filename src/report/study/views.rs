@@ -32,7 +32,13 @@ pub fn comparison_table(comparison: &Comparison, style: Style) -> String {
     columns.push(figures.column("Messages", |m| m.messages.to_string()));
     columns.push(figures.column("Bytes", |m| m.bytes.to_string()));
     columns.extend(figures.time_and_notes(style));
-    format!("{}\n\n{}", style.escape(&title), style.table(&columns))
+    let has_optimal = figures.all().any(|measures| measures.optimal.is_some());
+    let caveat = if has_optimal && !options.open_loop {
+        "\nUnder MPC the search is for each plan's best partition. Over the run, others can cost less.\n"
+    } else {
+        ""
+    };
+    format!("{}\n\n{}{caveat}", style.escape(&title), style.table(&columns))
 }
 
 /// A row for each run, with the settings in which they differ.
