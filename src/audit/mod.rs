@@ -3,11 +3,13 @@
 pub mod chain;
 pub mod exposure;
 mod header;
+mod leakage;
 mod lines;
 mod plain;
 mod reader;
 pub mod writer;
 
 pub use header::Header;
+pub use leakage::{Figures, Leakage, leakage};
 pub use lines::LogError;
 pub use reader::{Reader, Record};

@@ -1,0 +1,65 @@
+//! What a curious party can reconstruct of the buildings' net loads and batteries.
+//!
+//! [`observers`] hands each party its own messages and nothing else. What it learns of one building
+//! goes into a [`track::Track`]. Only [`score`] sees the scenario. A better attack may find more, so
+//! every figure is a lower bound on the leak.
+
+mod battery;
+mod coordinator;
+mod member;
+mod notes;
+mod observers;
+mod refine;
+mod score;
+mod sightings;
+mod track;
+
+use std::io::Read;
+
+pub use score::{Figures, Leakage};
+
+use super::{Header, LogError, Reader, lines::excerpt};
+use crate::model::Scenario;
+
+/// Attacks the log in `input`, plain or gzip, and scores the estimates against `scenario`.
+pub fn leakage(input: impl Read, scenario: &Scenario) -> Result<Leakage, LogError> {
+    let reader = Reader::new(input)?;
+    let header = reader.header();
+    if let Some(difference) = difference(&header, scenario) {
+        return Err(LogError::Unfit(format!(
+            "it is not a log of this scenario: {difference}; give the scenario that was run"
+        )));
+    }
+    let mut observers = observers::Observers::new(&header, score::Score::new(scenario));
+    reader.each(|record| observers.add(record))?;
+    Ok(observers.finish())
+}
+
+/// How the public facts of a log differ from those of a scenario.
+fn difference(header: &Header, scenario: &Scenario) -> Option<String> {
+    let logged = (header.buildings.len(), header.steps, header.step_minutes);
+    let given = (scenario.buildings.len(), scenario.steps(), scenario.step_minutes);
+    let size = |(buildings, steps, minutes)| {
+        format!("{buildings} buildings and {steps} steps of {minutes} minutes")
+    };
+    if logged != given {
+        return Some(format!("the log has {}, the scenario {}", size(logged), size(given)));
+    }
+    let mut ids = header.buildings.iter().zip(scenario.building_ids());
+    if let Some((logged, given)) = ids.find(|(logged, given)| logged != given) {
+        let (logged, given) = (excerpt(logged, 60), excerpt(given, 60));
+        return Some(format!("the log has the building `{logged}` in the place of `{given}`"));
+    }
+    let (prices, tariff) = (header.prices(0..header.steps), &scenario.tariff);
+    let differs = |&t: &usize| prices.buy[t] != tariff.buy[t] || prices.sell[t] != tariff.sell[t];
+    (0..header.steps).find(differs).map(|step| format!("their prices differ at step {step}"))
+}
+
+/// Whether two energies differ by no more than the rounding errors of sums and differences.
+fn same(a: f64, b: f64) -> bool {
+    (a - b).abs() <= 1e-9 * (1.0 + a.abs())
+}
+
+fn mean_size(values: &[f64]) -> f64 {
+    values.iter().map(|kwh| kwh.abs()).sum::<f64>() / values.len() as f64
+}
