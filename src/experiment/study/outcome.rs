@@ -4,7 +4,10 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::experiment::{RunError, Summary};
+use crate::{
+    audit::{Figures, Leakage},
+    experiment::{RunError, Summary},
+};
 
 /// A run's figures, or why it has none. In JSON, `status` names the case.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -93,7 +96,7 @@ pub struct Measures {
     pub messages: u64,
     /// Their payloads' size.
     pub bytes: u64,
-    /// Wall time: the only figure that differs when a run is repeated.
+    /// Wall time, that of measuring the leak included: the only figure that differs when a run is repeated.
     pub seconds: f64,
     /// What the messages give away, if that was measured.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -135,6 +138,20 @@ pub struct Leak {
     pub coordinator: Exposure,
     /// A curious fellow member.
     pub member: Exposure,
+}
+
+impl Leak {
+    pub(super) fn new(leakage: &Leakage) -> Self {
+        let of = |figures: &Figures| Exposure {
+            exact: figures.exact_share,
+            error: figures.relative_error(),
+        };
+        Self {
+            matchmaker: of(&leakage.matchmaker),
+            coordinator: of(&leakage.coordinator),
+            member: of(&leakage.member),
+        }
+    }
 }
 
 /// How well one party's estimate matches the meters. `None` where there is nothing to score.

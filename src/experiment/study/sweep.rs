@@ -4,6 +4,7 @@ use std::{
     collections::HashSet,
     convert::Infallible,
     fmt::Display,
+    io,
     sync::atomic::{AtomicBool, Ordering::Relaxed},
     thread,
     time::Instant,
@@ -11,9 +12,10 @@ use std::{
 
 use serde::{Deserialize, Serialize};
 
-use super::{Fingerprint, GridError, Measures, Outcome, Part, grid::Grid, work};
+use super::{Fingerprint, GridError, Leak, Measures, Outcome, Part, grid::Grid, work};
 use crate::{
-    experiment::{RunError, Simulation},
+    audit,
+    experiment::{RunError, Simulation, Summary},
     model::{Options, Scenario},
 };
 
@@ -203,14 +205,34 @@ impl Sweep {
         is_cancelled: &AtomicBool,
     ) -> Result<Measures, RunError> {
         let simulation = Simulation::new(scenario, options).on_step(|_| {
-            if is_cancelled.load(Relaxed) {
-                Err(std::io::Error::other("cancelled"))
-            } else {
-                Ok(())
-            }
+            if is_cancelled.load(Relaxed) { Err(io::Error::other("cancelled")) } else { Ok(()) }
         });
         let began = Instant::now();
-        let summary = simulation.run()?;
-        Ok(Measures::new(&summary, began.elapsed(), None))
+        let (summary, leak) = match self.measures_leak() {
+            true => overhear(simulation, scenario).map(|(summary, leak)| (summary, Some(leak)))?,
+            false => (simulation.run()?, None),
+        };
+        Ok(Measures::new(&summary, began.elapsed(), leak))
     }
+}
+
+/// Runs `simulation` and attacks its log as it is written, so that the log is never held whole.
+fn overhear(simulation: Simulation<'_>, scenario: &Scenario) -> Result<(Summary, Leak), RunError> {
+    let (log, out) = io::pipe().map_err(RunError::Audit)?;
+    thread::scope(|scope| {
+        let attack = thread::Builder::new().name("leakage".into());
+        let attack = attack.spawn_scoped(scope, || audit::leakage(log, scenario));
+        let attack = attack.map_err(RunError::Start)?;
+        let summary = simulation.audit(out).run();
+        let failure = match attack.join() {
+            Ok(Ok(leakage)) => return Ok((summary?, Leak::new(&leakage))),
+            Ok(Err(error)) => format!("measuring its leak failed: {error}"),
+            Err(_) => "measuring its leak panicked".into(),
+        };
+        // Whichever side fails first makes the other fail too, by closing the pipe.
+        match summary {
+            Ok(_) | Err(RunError::Audit(_)) => Err(RunError::Audit(io::Error::other(failure))),
+            Err(cause) => Err(cause),
+        }
+    })
 }
