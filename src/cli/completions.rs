@@ -1,15 +1,29 @@
 //! `gridpact completions`.
 
-use clap::Args;
+use clap::{Args, CommandFactory};
+use clap_complete::Shell;
 
-use super::Failure;
+use super::{Cli, Failure, print};
 
-/// Not available yet
+const EXAMPLES: &str = "\
+Examples:
+  source <(gridpact completions bash)
+  gridpact completions zsh > ~/.zfunc/_gridpact
+  gridpact completions fish > ~/.config/fish/completions/gridpact.fish";
+
+/// Print a script that lets a shell complete commands and options
 #[derive(Debug, Args)]
-pub struct Completions {}
+#[command(after_help = EXAMPLES)]
+pub struct Completions {
+    /// The shell
+    shell: Shell,
+}
 
 impl Completions {
     pub fn execute(self) -> Result<(), Failure> {
-        Err(Failure::Input("completions is not available yet".into()))
+        // The generator panics on a failed write, such as one to a closed pipe.
+        let mut script = Vec::new();
+        clap_complete::generate(self.shell, &mut Cli::command(), "gridpact", &mut script);
+        print(String::from_utf8_lossy(&script))
     }
 }

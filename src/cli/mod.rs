@@ -19,9 +19,22 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 use console::{Failure, print, warn};
 
+const EXAMPLES: &str = "\
+Examples:
+  gridpact demo --out results
+      Simulate a built-in town, and write results/report.html.
+  gridpact generate --buildings 50 --out street.json
+      Make up a scenario to start from.
+  gridpact run street.json --check ledger
+      Print what it saves if nobody may pay more than alone.
+  gridpact compare street.json
+      Set the schemes side by side.
+
+Each command has examples of its own: gridpact COMMAND --help";
+
 /// Simulates energy communities whose buildings form coalitions without sharing private data
 #[derive(Debug, Parser)]
-#[command(name = "gridpact", version)]
+#[command(name = "gridpact", version, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
