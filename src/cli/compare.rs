@@ -8,12 +8,15 @@ use serde::Serialize;
 use super::{
     Failure,
     options::Flags,
-    output::{self, Draft},
+    output::{self, Draft, Figures, Progress},
     print, warn,
 };
 use crate::{
     Scenario, Scheme,
-    report::study::{Style, comparison_csv, comparison_table},
+    report::{
+        self,
+        study::{Style, comparison_csv, comparison_table},
+    },
     study::{self, Outcome, Part},
 };
 
@@ -47,6 +50,9 @@ pub struct Compare {
     /// Create DIR and write compare.json, compare.csv and report.html into it
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Create DIR and write the plot into it as schemes.svg
+    #[arg(long, value_name = "DIR")]
+    figures: Option<PathBuf>,
     #[command(flatten)]
     format: Format,
     #[command(flatten)]
@@ -86,13 +92,18 @@ impl Compare {
         let scenario = Part { buildings: self.buildings, steps: self.steps }.of(&whole)?;
         let options = self.flags.options(Scheme::default());
         scenario.warnings().iter().for_each(warn);
-        let in_out =
-            |name| self.out.as_ref().map(|dir| Draft::create(dir.join(name), &[&self.scenario]));
+        let inputs = [&*self.scenario];
+        let in_out = |name| self.out.as_ref().map(|dir| Draft::create(dir.join(name), &inputs));
+        let figures = Figures::begin(self.figures.as_deref(), &inputs)?;
+        let page_file = in_out("report.html").transpose()?;
         let csv_file = in_out("compare.csv").transpose()?;
         let json_file = in_out("compare.json").transpose()?;
 
         let chosen = self.schemes.as_deref().or(self.all.then_some(&study::SCHEMES));
-        let comparison = study::compare_observed(&scenario, &options, chosen, &|_| ());
+        let progress = Progress::start();
+        let comparison =
+            study::compare_observed(&scenario, &options, chosen, &|share| progress.set(share));
+        drop(progress);
         let outcomes = || comparison.entries.iter().map(|entry| &entry.outcome);
         if outcomes().all(|outcome| matches!(outcome, Outcome::Refused { .. })) {
             let reason = outcomes().find_map(Outcome::error).unwrap_or_default();
@@ -100,8 +111,15 @@ impl Compare {
         }
 
         let (csv, json) = (comparison_csv(&comparison), json(&comparison)?);
-        let files = [csv_file.map(|file| file.fill(&csv)), json_file.map(|file| file.fill(&json))];
-        output::publish(files.into_iter().flatten().collect::<Result<Vec<_>, _>>()?)?;
+        let mut drafts = Vec::new();
+        if let Some(figures) = figures {
+            drafts = figures.fill(report::comparison::figures(&comparison))?;
+        }
+        if let Some(((page_file, csv_file), json_file)) = page_file.zip(csv_file).zip(json_file) {
+            let page = report::comparison::page(&comparison);
+            drafts.extend([page_file.fill(page)?, csv_file.fill(&csv)?, json_file.fill(&json)?]);
+        }
+        output::publish(drafts)?;
         print(match self.format {
             Format { json: true, .. } => json,
             Format { csv: true, .. } => csv,

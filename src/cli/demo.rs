@@ -2,14 +2,32 @@
 
 use clap::Args;
 
-use super::Failure;
+use super::{Failure, run::Request};
+use crate::Scenario;
 
-/// Not available yet
+const SCENARIO: &str = include_str!("../../scenarios/town-20.json");
+const CREDIT: &str = "Load and PV shapes: the SimBench database (University of Kassel, TU Dortmund, \
+    RWTH Aachen, Fraunhofer IEE), ODbL 1.0. Prices: the tariff of the EMSx benchmark.";
+
+const EXAMPLES: &str = "\
+Examples:
+  gridpact demo
+      Print what the town saves in coalitions of up to six.
+  gridpact demo --out results --audit results/messages.jsonl.gz
+      Write results/report.html, with the messages to browse.
+  gridpact demo --scheme flexible --check ledger
+      Save more, and let nobody pay more than alone.";
+
+/// Simulate a built-in town: 20 buildings on a day in June
 #[derive(Debug, Args)]
-pub struct Demo {}
+#[command(after_help = format!("{EXAMPLES}\n\n{CREDIT}"))]
+pub struct Demo {
+    #[command(flatten)]
+    request: Request,
+}
 
 impl Demo {
     pub fn execute(self) -> Result<(), Failure> {
-        Err(Failure::Input("demo is not available yet".into()))
+        self.request.execute(&Scenario::from_json(SCENARIO)?, &[], CREDIT)
     }
 }

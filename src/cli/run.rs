@@ -9,13 +9,19 @@ use clap::Args;
 
 use super::{
     Failure,
+    compare::json,
     options::Flags,
-    output::{self, Draft},
+    output::{self, Draft, Figures, Progress},
     print, warn,
 };
 use crate::{
-    RunError, Scenario, Scheme, Simulation,
-    report::{advice, schedule::Schedule, text},
+    Options, RunError, Scenario, Scheme, Simulation, Summary,
+    report::{
+        advice,
+        run::{Digest, Report, Tap, Traffic},
+        schedule::Schedule,
+        text,
+    },
 };
 
 const EXAMPLES: &str = "\
@@ -41,7 +47,7 @@ pub struct Run {
 
 impl Run {
     pub fn execute(self) -> Result<(), Failure> {
-        self.request.execute(&Scenario::load(&self.scenario)?, &[&self.scenario])
+        self.request.execute(&Scenario::load(&self.scenario)?, &[&self.scenario], "")
     }
 }
 
@@ -54,6 +60,9 @@ pub struct Request {
     /// Create DIR and write summary.json, schedule.csv and report.html into it
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Create DIR and write the report's plots into it as SVG files
+    #[arg(long, value_name = "DIR")]
+    figures: Option<PathBuf>,
     /// Write every message to FILE, compressed if it ends in .gz
     #[arg(long, value_name = "FILE")]
     audit: Option<PathBuf>,
@@ -65,8 +74,13 @@ pub struct Request {
 }
 
 impl Request {
-    /// Simulates `scenario`, which was read from `inputs`.
-    pub fn execute(&self, scenario: &Scenario, inputs: &[&Path]) -> Result<(), Failure> {
+    /// Simulates `scenario`, which was read from `inputs`. `credit` is owed for its data.
+    pub fn execute(
+        &self,
+        scenario: &Scenario,
+        inputs: &[&Path],
+        credit: &str,
+    ) -> Result<(), Failure> {
         let options = self.flags.options(self.scheme);
         scenario.warnings().iter().for_each(warn);
         Simulation::new(scenario, &options).check()?;
@@ -78,34 +92,74 @@ impl Request {
         }
 
         let in_out = |name| self.out.as_ref().map(|dir| Draft::create(dir.join(name), inputs));
+        let figures = Figures::begin(self.figures.as_deref(), inputs)?;
         let mut schedule_file = in_out("schedule.csv").transpose()?;
+        let page_file = in_out("report.html").transpose()?;
         let summary_file = in_out("summary.json").transpose()?;
         let mut log = self.audit.as_ref().map(|path| Draft::create(path, inputs)).transpose()?;
 
-        let schedule = schedule_file.as_mut().map(|file| Schedule::new(scenario, file));
-        let mut schedule = schedule.transpose().map_err(output::write_failure)?;
-        let mut simulation = Simulation::new(scenario, &options)
-            .on_step(|rows| schedule.as_mut().map_or(Ok(()), |schedule| schedule.add(rows)));
-        if let Some(log) = &mut log {
-            simulation = simulation.audit(log);
-        }
-        let summary = simulation.run().map_err(|error| match error {
-            RunError::Observer(error) => output::write_failure(error),
-            other => other.into(),
-        })?;
-        schedule.map_or(Ok(()), Schedule::finish).map_err(output::write_failure)?;
+        let mut digest = (page_file.is_some() || figures.is_some()).then(|| Digest::new(scenario));
+        let (summary, traffic) =
+            simulate(scenario, &options, schedule_file.as_mut(), log.as_mut(), digest.as_mut())?;
 
-        let json = serde_json::to_string_pretty(&summary)
-            .map_err(|error| Failure::Run(error.to_string()))?
-            + "\n";
-        let summary_file = summary_file.map(|file| file.fill(&json)).transpose()?;
-        output::publish([log, schedule_file, summary_file].into_iter().flatten())?;
+        let mut drafts: Vec<_> = log.into_iter().chain(schedule_file).collect();
+        if let Some(digest) = &digest {
+            let report = Report { summary: &summary, digest, traffic: traffic.as_ref(), credit };
+            if let Some(figures) = figures {
+                drafts.extend(figures.fill(report.figures())?);
+            }
+            drafts.extend(page_file.map(|file| file.fill(report.page())).transpose()?);
+        }
+        let json = json(&summary)?;
+        drafts.extend(summary_file.map(|file| file.fill(&json)).transpose()?);
+        output::publish(drafts)?;
 
         advice::unconverged(&summary).iter().for_each(warn);
         if logs_to_stdout {
-            let _ = io::stderr().write_all(text::describe(&summary).as_bytes());
+            let _ = io::stderr().write_all(self.describe(&summary).as_bytes());
             return Ok(());
         }
-        print(if self.json { json } else { text::describe(&summary) })
+        print(if self.json { json } else { self.describe(&summary) })
     }
+
+    fn describe(&self, summary: &Summary) -> String {
+        let page = self.out.as_ref().map(|dir| dir.join("report.html"));
+        let line =
+            page.map(|page| format!("Report: {}\n", text::printable(&page.to_string_lossy())));
+        text::describe(summary) + &line.unwrap_or_default()
+    }
+}
+
+/// Runs the simulation, and streams it to whichever of the outputs are wanted.
+fn simulate(
+    scenario: &Scenario,
+    options: &Options,
+    schedule: Option<&mut Draft>,
+    log: Option<&mut Draft>,
+    mut digest: Option<&mut Digest<'_>>,
+) -> Result<(Summary, Option<Traffic>), Failure> {
+    let schedule = schedule.map(|file| Schedule::new(scenario, file));
+    let mut schedule = schedule.transpose().map_err(output::write_failure)?;
+    let (log, mut tap) = match log {
+        Some(log) if digest.is_some() => (None, Some(Tap::new(log).map_err(RunError::Start)?)),
+        log => (log, None),
+    };
+    let progress = Progress::start();
+    let mut simulation = Simulation::new(scenario, options).on_step(|rows| {
+        progress.set((rows[0].step + 1) as f64 / scenario.steps() as f64);
+        digest.iter_mut().for_each(|digest| digest.add(rows));
+        schedule.as_mut().map_or(Ok(()), |schedule| schedule.add(rows))
+    });
+    if let Some(log) = log {
+        simulation = simulation.audit(log);
+    } else if let Some(tap) = &mut tap {
+        simulation = simulation.audit(tap);
+    }
+    let summary = simulation.run().map_err(|error| match error {
+        RunError::Observer(error) => output::write_failure(error),
+        other => other.into(),
+    })?;
+    schedule.map_or(Ok(()), Schedule::finish).map_err(output::write_failure)?;
+    let unread = |error| Failure::Run(format!("the report cannot follow the audit log: {error}"));
+    Ok((summary, tap.map(Tap::finish).transpose().map_err(unread)?))
 }

@@ -1,6 +1,14 @@
 //! Results as people and other programs read them: tables, CSV and HTML.
 
 pub mod advice;
+mod chart;
+pub mod comparison;
+mod page;
+pub mod run;
 pub mod schedule;
 pub mod study;
+pub mod sweep;
 pub mod text;
+mod words;
+
+pub use chart::Figure;

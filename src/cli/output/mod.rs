@@ -3,7 +3,9 @@
 //! Create every [`Draft`] of a result before the work begins, so that an unwritable target fails at
 //! once. Fill them, then [`publish`] them together. A draft that is dropped leaves nothing behind.
 
+mod figures;
 mod litter;
+mod progress;
 mod swap;
 mod target;
 
@@ -17,7 +19,9 @@ use std::{
 use flate2::{Compression, write::GzEncoder};
 
 use super::Failure;
+pub use figures::Figures;
 use litter::Temporary;
+pub use progress::Progress;
 use target::Target;
 pub use target::is_standard_output;
 

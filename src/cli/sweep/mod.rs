@@ -15,12 +15,15 @@ use serde::Serialize;
 use super::{
     Failure,
     compare::{Format, json, verdict},
-    output::{self, Draft},
+    output::{self, Draft, Figures, Progress},
     print, warn,
 };
 use crate::{
     Options, Scenario,
-    report::study::{Style, sheet::Sheet, sweep_table},
+    report::{
+        self,
+        study::{Style, sheet::Sheet, sweep_table},
+    },
     study::{self, Outcome, Record},
 };
 use axes::Axes;
@@ -55,6 +58,9 @@ pub struct Sweep {
     /// Keep rows in DIR as they finish, resume from them, and end with sweep.csv and report.html
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Create DIR and write an SVG file into it for each number that is varied, and for the leak
+    #[arg(long, value_name = "DIR", conflicts_with = "shard")]
+    figures: Option<PathBuf>,
     #[command(flatten)]
     format: Format,
     #[command(flatten)]
@@ -92,10 +98,21 @@ impl Sweep {
         let sheet = Sheet::new(&sweep);
         let runs = (0..sweep.runs()).filter(|&run| self.shard.is_none_or(|shard| shard.has(run)));
         let runs: Vec<usize> = runs.collect();
+        let inputs: Vec<&Path> = self.scenarios.iter().map(PathBuf::as_path).collect();
+        let figures = Figures::begin(self.figures.as_deref(), &inputs)?;
         let records = match &self.out {
-            Some(folder) => self.run_into(folder, &sweep, &sheet, &runs)?,
+            Some(folder) => self.run_into(folder, &inputs, &sweep, &sheet, &runs)?,
             None => complete(&sweep, &runs, Records::new(), |_| Ok(()))?,
         };
+        if let Some(figures) = figures {
+            let drafts = figures.fill(report::sweep::figures(&records))?;
+            if drafts.is_empty() {
+                warn(
+                    "--figures has nothing to draw: vary a number such as --max-size, or add --leak",
+                );
+            }
+            output::publish(drafts)?;
+        }
         print(match self.format {
             Format { json: true, .. } => {
                 json(&Document { version: study::VERSION, runs: sweep.runs(), rows: &records })?
@@ -138,6 +155,7 @@ impl Sweep {
     fn run_into(
         &self,
         folder: &Path,
+        inputs: &[&Path],
         sweep: &study::Sweep,
         sheet: &Sheet,
         runs: &[usize],
@@ -154,10 +172,15 @@ impl Sweep {
         } else if found > 0 && !self.join {
             let _ = writeln!(io::stderr(), "resuming: {place} has {found} of {all} runs");
         }
-        let inputs: Vec<&Path> = self.scenarios.iter().map(PathBuf::as_path).collect();
-        let csv_file = Draft::create(folder.join(format!("{stem}.csv")), &inputs)?;
+        let csv_file = Draft::create(folder.join(format!("{stem}.csv")), inputs)?;
+        let page_file =
+            self.shard.is_none().then(|| Draft::create(folder.join("report.html"), inputs));
+        let page_file = page_file.transpose()?;
         let records = complete(sweep, runs, known, |record| journal.add(record))?;
-        output::publish([csv_file.fill(sheet.header())?.fill(sheet.rows(&records))?])?;
+        let page_file =
+            page_file.map(|file| file.fill(report::sweep::page(&records))).transpose()?;
+        let csv_file = csv_file.fill(sheet.header())?.fill(sheet.rows(&records))?;
+        output::publish(page_file.into_iter().chain([csv_file]))?;
         journal.close();
         Ok(records)
     }
@@ -183,7 +206,11 @@ fn complete(
     mut keep: impl FnMut(&Record) -> Result<(), Failure>,
 ) -> Result<Vec<Record>, Failure> {
     let due: Vec<usize> = runs.iter().copied().filter(|run| !known.contains_key(run)).collect();
+    let (progress, mut done) = (Progress::start(), 0.0);
+    let work: f64 = due.iter().map(|&run| sweep.work(run)).sum();
     sweep.run_each(due, |record| {
+        done += sweep.work(record.run);
+        progress.set(done / work);
         keep(&record)?;
         known.insert(record.run, record);
         Ok::<_, Failure>(())

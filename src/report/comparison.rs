@@ -1,0 +1,159 @@
+//! The `report.html` of a comparison. It holds no times, so the same input gives the same bytes.
+
+use maud::{Markup, html};
+
+use super::{
+    chart::{self, Axis, Chart, Figure, Symbol, palette},
+    page::{self, Bars, Page, Tile},
+    words::{self, Money},
+};
+use crate::{
+    experiment::study::{Comparison, Entry, Measures},
+    model::Scheme,
+};
+
+/// The schemes that have figures, and how to write their amounts.
+fn finished(comparison: &Comparison) -> (Vec<(&Entry, &Measures)>, Money) {
+    let finished = comparison.entries.iter();
+    let finished: Vec<_> =
+        finished.filter_map(|entry| Some((entry, entry.outcome.measures()?))).collect();
+    let baseline = finished.first().map_or(0.0, |(_, measures)| measures.baseline_cost);
+    (finished, Money::new(comparison.currency.as_deref(), baseline))
+}
+
+/// The plot as an SVG file.
+pub fn figures(comparison: &Comparison) -> Vec<Figure> {
+    let (finished, money) = finished(comparison);
+    vec![chart::figure("schemes", &[effort(&finished, &money)], "")]
+}
+
+/// The whole page.
+pub fn page(comparison: &Comparison) -> String {
+    let (finished, money) = finished(comparison);
+    // The centralised scheme is the yardstick, and the answer only if nothing else ran.
+    let rank = |(entry, measures): &(&Entry, &Measures)| {
+        (!matches!(entry.scheme, Scheme::Centralised | Scheme::Decentralised), measures.saving)
+    };
+    let best = finished.iter().copied().reduce(|a, b| if rank(&b) > rank(&a) { b } else { a });
+    let mut page = Page {
+        subject: format!(
+            "{} · {} · {}",
+            words::name(&comparison.scenario),
+            words::count(comparison.buildings, "building"),
+            words::count(comparison.steps, "step")
+        ),
+        headline: "No scheme finished".into(),
+        lead: html! { "The table gives each one's reason." },
+        tiles: Vec::new(),
+        sections: vec![("Schemes", table(comparison, &money))],
+        credit: "",
+    };
+    if let Some(best) = best {
+        answer(&mut page, best, comparison.buildings, &money);
+        page.sections.push(("Saving and effort", html! { (effort(&finished, &money)) }));
+    }
+    page.sections.push(("Settings", page::settings(&comparison.options, &["scheme"])));
+    page.into_html()
+}
+
+fn answer(
+    page: &mut Page<'_>,
+    (entry, best): (&Entry, &Measures),
+    buildings: usize,
+    money: &Money,
+) {
+    let (scheme, saves) = (entry.scheme, best.saving > 0.0 && !money.is_nil(best.saving));
+    page.headline = if saves {
+        format!("The {scheme} scheme saved the most: {}", money.amount(best.saving))
+    } else {
+        "No coalition scheme saved anything".into()
+    };
+    page.lead = html! {
+        "Under the " (scheme) " scheme the community " (money.flow(best.cost))
+        ". With everybody alone it " (money.flow(best.baseline_cost)) ". "
+        @if best.worse_off == 0 { "Nobody was worse off than alone. " }
+        @else { (words::count(best.worse_off, "building")) " ended up worse off than alone. " }
+        @if scheme != Scheme::Centralised {
+            "The centralised scheme, one coalition of everybody, is the yardstick and is not ranked."
+        }
+    };
+    let share = |share: Option<f64>| share.map_or("–".into(), words::percent);
+    let losers = words::fixed(best.worse_off as f64, 0);
+    let of_all = format!("of {}", words::count(buildings, "building"));
+    page.tiles = vec![
+        Tile::new("Cost", money.amount(best.cost), format!("under {scheme}")),
+        Tile::new("Saving", share(best.relative_saving), "against everybody alone".into()),
+        Tile::new(
+            "Share won",
+            share(entry.share_of_centralised),
+            "of the centralised saving".into(),
+        ),
+        Tile { is_alarming: best.worse_off > 0, ..Tile::new("Worse off", losers, of_all) },
+    ];
+}
+
+fn table(comparison: &Comparison, money: &Money) -> Markup {
+    let entries = &comparison.entries;
+    let bars = Bars::spanning(entries.iter().filter_map(|e| Some(e.outcome.measures()?.saving)));
+    html! {
+        .scroll { table {
+            thead { tr {
+                th { "Scheme" } th { "Saving (" (money.unit()) ")" } td {} th { "Of centralised" }
+                th { "Cost (" (money.unit()) ")" } th { "Buildings worse off" }
+                th { "ADMM iterations per step" } th { "Messages" }
+            } }
+            tbody { @for entry in entries { tr {
+                th { (entry.scheme) }
+                @if let Some(measures) = entry.outcome.measures() {
+                    td { (money.number(measures.saving)) }
+                    (bars.cell(measures.saving))
+                    td { (entry.share_of_centralised.map_or("–".into(), words::percent)) }
+                    td { (money.number(measures.cost)) }
+                    td.loss[measures.worse_off > 0] { (words::fixed(measures.worse_off as f64, 0)) }
+                    td { (words::fixed(measures.admm_iterations_per_step, 1)) }
+                    td { (words::fixed(measures.messages as f64, 0)) }
+                } @else {
+                    td.gap colspan="7" { "No result: " (entry.outcome.error().unwrap_or_default()) }
+                }
+            } } }
+        } }
+        @for entry in entries {
+            @if let Some(caveat) = entry.outcome.measures().and_then(caveat) {
+                p.note { (entry.scheme) ": " (caveat) "." }
+            }
+        }
+    }
+}
+
+/// What keeps a run's figures from being the last word.
+pub fn caveat(measures: &Measures) -> Option<String> {
+    let gap = measures.gap.filter(|_| measures.optimal == Some(false));
+    let caveats = [
+        gap.map(|gap| format!("the best found, not proven optimal (gap {})", words::brief(gap))),
+        (measures.unconverged > 0).then(|| {
+            format!("{} stopped at the cap", words::count(measures.unconverged as usize, "solve"))
+        }),
+    ];
+    caveats.into_iter().flatten().reduce(|first, second| first + "; " + &second)
+}
+
+fn effort(finished: &[(&Entry, &Measures)], money: &Money) -> Chart {
+    let all = || finished.iter().map(|(_, measures)| measures);
+    let x = Axis::log("Messages in the whole run (log scale)", all().map(|m| m.messages as f64));
+    let y = Axis::from_zero(format!("Saving ({})", money.unit()), all().map(|m| m.saving));
+    let mut chart = Chart::new("What each saving takes", x, y, 260);
+    chart.note = "Higher saves more. Further left needs fewer messages.".into();
+    for (entry, measures) in finished {
+        let (name, style) = (entry.scheme.to_string(), entry.scheme as usize);
+        let colour = palette::DISTINCT[style % palette::DISTINCT.len()];
+        let tip = format!(
+            "{name}\nSaving\t{}\nMessages\t{}\nADMM iterations per step\t{}",
+            money.amount(measures.saving),
+            words::fixed(measures.messages as f64, 0),
+            words::fixed(measures.admm_iterations_per_step, 1)
+        );
+        chart.dot((measures.messages as f64, measures.saving), colour, style, &tip);
+        chart.key((&name, colour), Symbol::Dot(style));
+    }
+    chart
+}
