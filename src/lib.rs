@@ -39,7 +39,7 @@ pub mod internal {
         cli::main,
         coalition::pairing,
         model::{Battery, Forecast, Prices, Series},
-        protocol::{Model, Route, address},
+        protocol::{CATALOGUE, Model, Route, address},
         solve::{Marginal, Plan, Site, Steps, Workspace, lp::Joint},
     };
 

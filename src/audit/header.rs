@@ -89,6 +89,9 @@ impl Header {
         if self.buy.len() != self.steps || self.sell.len() != self.steps {
             return Err("must have a `buy` and a `sell` price for each of its `steps`".into());
         }
+        if let Some(step) = (0..self.steps).find(|&step| self.sell[step] > self.buy[step]) {
+            return Err(format!("has a `sell` price above the `buy` price at step {step}"));
+        }
         if [self.steps, self.step_minutes as usize, horizon, max_size].contains(&0)
             || district_size == Some(0)
         {

@@ -6,10 +6,15 @@ mod header;
 mod leakage;
 mod lines;
 mod plain;
+pub mod policy;
 mod reader;
+pub mod traffic;
+mod verify;
 pub mod writer;
 
 pub use header::Header;
 pub use leakage::{Figures, Leakage, leakage};
-pub use lines::LogError;
+pub use lines::{LogError, excerpt};
+pub use plain::Plain;
 pub use reader::{Reader, Record};
+pub use verify::verify;

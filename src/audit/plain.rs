@@ -68,14 +68,16 @@ impl<'a> Plain<'a> {
         self.list()?.iter().map(Self::number).collect()
     }
 
-    /// An array of masked numbers: strings of 32 lower-case hexadecimal digits.
-    pub fn words(&self) -> Option<Vec<u128>> {
+    /// A masked number: a string of 32 lower-case hexadecimal digits.
+    pub fn word(&self) -> Option<u128> {
         let is_digit = |byte: u8| matches!(byte, b'0'..=b'9' | b'a'..=b'f');
-        let word = |item: &Self| {
-            let text = item.text().filter(|text| text.len() == 32 && text.bytes().all(is_digit))?;
-            u128::from_str_radix(text, 16).ok()
-        };
-        self.list()?.iter().map(word).collect()
+        let text = self.text().filter(|text| text.len() == 32 && text.bytes().all(is_digit))?;
+        u128::from_str_radix(text, 16).ok()
+    }
+
+    /// An array of masked numbers.
+    pub fn words(&self) -> Option<Vec<u128>> {
+        self.list()?.iter().map(Self::word).collect()
     }
 
     /// An array of positions among so many `buildings`, in ascending order.

@@ -34,6 +34,11 @@ pub struct Record<'a> {
 }
 
 impl<'a> Record<'a> {
+    /// Whether `actor` sent or received it.
+    pub fn involves(&self, actor: Address) -> bool {
+        self.from == actor || self.to == actor
+    }
+
     /// The payload, parsed.
     pub fn fields(&self) -> Result<Plain<'a>, LogError> {
         serde_json::from_str(self.payload)

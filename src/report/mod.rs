@@ -3,6 +3,7 @@
 pub mod advice;
 mod chart;
 pub mod comparison;
+pub mod log;
 mod page;
 pub mod run;
 pub mod schedule;

@@ -19,7 +19,7 @@ mod plausibility;
 mod span;
 pub(crate) mod synthetic;
 mod tables;
-mod text;
+pub(crate) mod text;
 mod time;
 mod time_of_use;
 

@@ -107,7 +107,7 @@ impl Plans {
         let dearest = (0..prices.steps()).map(|t| prices.magnitude(t)).fold(0.0, f64::max);
         // In these units, the solver's fixed tolerances suit any building and any currency.
         let money = largest * dearest;
-        let is_sound = |value: f64| (value / money).abs() < 1e9;
+        let is_sound = |value: f64| money.is_finite() && (value / money).abs() < 1e9;
         if !is_sound(gross) || !self.quotes.iter().all(|(_, cost)| is_sound(*cost)) {
             return None;
         }

@@ -22,7 +22,12 @@ use super::{Header, LogError, Reader, lines::excerpt};
 use crate::model::Scenario;
 
 /// Attacks the log in `input`, plain or gzip, and scores the estimates against `scenario`.
-pub fn leakage(input: impl Read, scenario: &Scenario) -> Result<Leakage, LogError> {
+/// Nobody is shown the kinds of message that are `withheld`.
+pub fn leakage(
+    input: impl Read,
+    scenario: &Scenario,
+    withheld: &[String],
+) -> Result<Leakage, LogError> {
     let reader = Reader::new(input)?;
     let header = reader.header();
     if let Some(difference) = difference(&header, scenario) {
@@ -31,7 +36,13 @@ pub fn leakage(input: impl Read, scenario: &Scenario) -> Result<Leakage, LogErro
         )));
     }
     let mut observers = observers::Observers::new(&header, score::Score::new(scenario));
-    reader.each(|record| observers.add(record))?;
+    reader.each(|record| {
+        if withheld.iter().any(|kind| *kind == record.kind) {
+            Ok(())
+        } else {
+            observers.add(record)
+        }
+    })?;
     Ok(observers.finish())
 }
 

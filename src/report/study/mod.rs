@@ -6,5 +6,5 @@ mod table;
 mod views;
 
 pub use cells::comparison_csv;
-pub use table::Style;
-pub use views::{comparison_table, sweep_table};
+pub use table::{Column, Style};
+pub use views::{comparison_table, exact_share, sweep_table};

@@ -61,7 +61,7 @@ impl Style {
     }
 
     /// The columns side by side, but for those with nothing in them.
-    pub(super) fn table(self, columns: &[Column]) -> String {
+    pub fn table(self, columns: &[Column]) -> String {
         let filled = columns.iter().filter(|column| column.cells.iter().any(|c| !c.is_empty()));
         let columns: Vec<_> = filled.map(|column| column.lines(self)).collect();
         let line = |row: usize| {

@@ -85,6 +85,15 @@ fn percent(share: Option<f64>) -> String {
     share.map(|share| fixed(100.0 * share, 1) + "%").unwrap_or_default()
 }
 
+/// A share of the readings. One among thousands must not read as none, nor one short as all.
+pub fn exact_share(share: Option<f64>) -> String {
+    match share {
+        Some(share) if share > 0.0 && share < 1e-3 => "<0.1%".into(),
+        Some(share) if share > 0.999 && share < 1.0 => ">99.9%".into(),
+        share => percent(share),
+    }
+}
+
 /// So many decimals, and no minus sign on what rounds to zero.
 fn fixed(value: f64, digits: usize) -> String {
     let text = format!("{value:.digits$}");
@@ -130,13 +139,8 @@ impl<'a> Figures<'a> {
 
     fn leak(&self, party: &str, pick: fn(Leak) -> Exposure) -> [Column; 2] {
         let of = |measures: &Measures| measures.leak.map(pick).unwrap_or_default();
-        // One reading recovered among thousands must not read as none.
-        let exact = |m: &Measures| match of(m).exact {
-            Some(share) if share > 0.0 && share < 1e-3 => "<0.1%".into(),
-            share => percent(share),
-        };
         [
-            self.column(&format!("{party} exact"), exact),
+            self.column(&format!("{party} exact"), |m| exact_share(of(m).exact)),
             self.column(&format!("{party} error"), |m| percent(of(m).error)),
         ]
     }

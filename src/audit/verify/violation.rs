@@ -1,0 +1,69 @@
+//! The first thing that is wrong with a log.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use crate::audit::{
+    lines::{Lines, excerpt},
+    plain::Plain,
+};
+
+/// What sort of thing is wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Breach {
+    /// The log is cut short, or a line is not one of a log.
+    Damage,
+    /// Messages or steps are missing, repeated or out of order.
+    Gap,
+    /// A line does not go with its hash.
+    Edit,
+    /// No rule lets this sender send this kind to this receiver.
+    Route,
+    /// A field is unknown, missing, or of another form or length.
+    Field,
+    /// The message is too early or too late in its step.
+    Phase,
+    /// The two parties have no business with each other at this point.
+    Coalition,
+}
+
+/// A breach at the present line, and a sentence about it.
+pub type Fault = (Breach, String);
+
+/// The offending line. What it says of itself is given as far as it can be read.
+#[derive(Clone, Debug, Serialize)]
+pub struct Violation {
+    breach: Breach,
+    problem: String,
+    /// Counted from 1.
+    line: u64,
+    seq: Option<u64>,
+    step: Option<u64>,
+    from: Option<String>,
+    to: Option<String>,
+    kind: Option<String>,
+}
+
+impl Violation {
+    pub(super) fn at(lines: &Lines<'_>, (breach, problem): Fault) -> Self {
+        let line = serde_json::from_slice(lines.text()).unwrap_or(Plain::Null);
+        let [seq, step] = ["seq", "step"].map(|key| line.get(key)?.count());
+        let [from, to, kind] =
+            ["from", "to", "kind"].map(|key| Some(excerpt(line.get(key)?.text()?, 120)));
+        Self { breach, problem, line: lines.number(), seq, step, from, to, kind }
+    }
+}
+
+impl fmt::Display for Violation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "line {}", self.line)?;
+        if let (Some(seq), Some(step), Some(from), Some(to), Some(kind)) =
+            (self.seq, self.step, &self.from, &self.to, &self.kind)
+        {
+            write!(f, ", message {seq} (step {step}, `{kind}` from {from} to {to})")?;
+        }
+        write!(f, ": {}", self.problem)
+    }
+}

@@ -1,0 +1,75 @@
+//! The log that an audit command is given.
+
+use std::{
+    io::{self, Read},
+    path::PathBuf,
+};
+
+use clap::Args;
+
+use crate::{
+    audit::{Header, LogError, Reader, excerpt},
+    cli::Failure,
+    protocol::Address,
+    report::text::printable,
+    scenario::text,
+};
+
+#[derive(Debug, Args)]
+pub struct Log {
+    /// A file that `gridpact run --audit` wrote, plain or gzip; `-` is standard input
+    #[arg(value_name = "LOG")]
+    path: PathBuf,
+}
+
+impl Log {
+    pub fn open(&self) -> Result<Box<dyn Read>, Failure> {
+        if self.path.as_os_str() == "-" {
+            return Ok(Box::new(io::stdin().lock()));
+        }
+        match text::open(&self.path, u64::MAX) {
+            Ok(file) => Ok(Box::new(file)),
+            Err(error) => Err(Failure::Input(self.about(&text::explain(error)))),
+        }
+    }
+
+    pub fn reader(&self) -> Result<Reader<'static>, Failure> {
+        Reader::new(self.open()?).map_err(|error| self.failure(error))
+    }
+
+    /// A sentence about this log. It may quote the log, which is a stranger's text.
+    pub fn about(&self, sentence: &str) -> String {
+        let is_piped = self.path.as_os_str() == "-";
+        let name = if is_piped { "standard input".into() } else { self.path.to_string_lossy() };
+        printable(&format!("{name}: {sentence}"))
+    }
+
+    /// A damaged log is an audit that failed. Any other file is bad input.
+    pub fn failure(&self, error: LogError) -> Failure {
+        let message = self.about(&error.to_string());
+        match error {
+            LogError::Damaged { .. } => Failure::Run(message),
+            LogError::Unreadable(_) | LogError::Unfit(_) => Failure::Input(message),
+        }
+    }
+
+    /// The actor that the user means: by its name in the log, or a building by its id alone.
+    pub fn actor(&self, header: &Header, name: &str) -> Result<Address, Failure> {
+        let known = header.actor(name).or_else(|| header.actor(&format!("building/{name}")));
+        known.ok_or_else(|| {
+            let typed = excerpt(name.split_once('/').map_or(name, |(_, id)| id), 60);
+            let ids = header.buildings.iter().map(|id| excerpt(id, 60));
+            let nearest = ids.min_by_key(|id| strsim::levenshtein(id, &typed)).unwrap_or_default();
+            let matchmakers = match header.districts() {
+                0 => String::new(),
+                1 => "matchmaker, ".into(),
+                last => format!("matchmaker, matchmaker/2 to matchmaker/{last}, "),
+            };
+            Failure::Input(self.about(&format!(
+                "this run has no actor `{}`; name clock, {matchmakers}a building such as \
+                 building/{nearest}, or coordinator/ID.SIZE after its first member and its size",
+                excerpt(name, 60)
+            )))
+        })
+    }
+}

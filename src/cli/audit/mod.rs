@@ -1,0 +1,144 @@
+//! `gridpact audit`.
+
+mod log;
+mod verify;
+mod view;
+
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand, builder::PossibleValuesParser};
+use log::Log;
+use serde::Serialize;
+
+use super::{Failure, compare::json, print};
+use crate::{
+    Scenario,
+    audit::{self, policy::BUILT_IN, traffic::traffic},
+    protocol::CATALOGUE,
+    report::log::{leakage_tables, traffic_tables},
+};
+
+/// The version of what `--json` prints.
+const VERSION: u32 = 1;
+
+const EXAMPLES: &str = "\
+Examples:
+  gridpact run street.json --audit log.jsonl.gz
+      Keep every message.
+  gridpact audit verify log.jsonl.gz
+      Check that the log is whole, and that nobody sent more than the limited protocol allows.
+  gridpact audit view log.jsonl.gz --actor matchmaker --step 40
+      Read all that the matchmaker saw in one step.
+  gridpact audit leakage log.jsonl.gz --scenario street.json
+      Measure how much of the meters and batteries the messages give away.";
+
+/// Verify a message log, and see who learned what
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Audit {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    Verify(verify::Verify),
+    Summary(Summary),
+    View(view::View),
+    Leakage(Leakage),
+    /// Print a built-in policy, to read or to start your own from
+    Policy {
+        /// Which one
+        #[arg(default_value = BUILT_IN[0].0, value_parser = BUILT_IN.map(|(name, _)| name))]
+        name: String,
+    },
+}
+
+impl Audit {
+    pub fn execute(self) -> Result<(), Failure> {
+        match self.command {
+            Command::Verify(command) => command.execute(),
+            Command::Summary(command) => command.execute(),
+            Command::View(command) => command.execute(),
+            Command::Leakage(command) => command.execute(),
+            Command::Policy { name } => {
+                BUILT_IN.iter().filter(|known| known.0 == name).try_for_each(|known| print(known.1))
+            }
+        }
+    }
+}
+
+/// Count who sent which fields to whom, and how many parties saw each building's data
+#[derive(Debug, Args)]
+struct Summary {
+    #[command(flatten)]
+    log: Log,
+    /// Count only what this actor sent and received
+    #[arg(long)]
+    actor: Option<String>,
+    #[command(flatten)]
+    detail: Detail,
+}
+
+impl Summary {
+    fn execute(self) -> Result<(), Failure> {
+        let reader = self.log.reader()?;
+        let actor = self.actor.map(|name| self.log.actor(&reader.header(), &name)).transpose()?;
+        let traffic = traffic(reader, actor).map_err(|error| self.log.failure(error))?;
+        self.detail.print(&traffic, traffic_tables)
+    }
+}
+
+/// Measure what a curious party can reconstruct from its own messages: a lower bound on the leak
+#[derive(Debug, Args)]
+struct Leakage {
+    #[command(flatten)]
+    log: Log,
+    /// The scenario that was run, which only scores the estimates
+    #[arg(long, value_name = "FILE")]
+    scenario: PathBuf,
+    /// Hide these kinds of message from everybody, to see how much they add
+    #[arg(long, value_name = "KIND", value_delimiter = ',', hide_possible_values = true)]
+    #[arg(value_parser = PossibleValuesParser::new(CATALOGUE.iter().map(|kind| kind.name)))]
+    without: Vec<String>,
+    #[command(flatten)]
+    detail: Detail,
+}
+
+impl Leakage {
+    fn execute(self) -> Result<(), Failure> {
+        let (input, scenario) = (self.log.open()?, Scenario::load(&self.scenario)?);
+        let leakage = audit::leakage(input, &scenario, &self.without);
+        self.detail.print(&leakage.map_err(|error| self.log.failure(error))?, leakage_tables)
+    }
+}
+
+#[derive(Debug, Args)]
+struct Detail {
+    /// Give each building rows of its own
+    #[arg(long)]
+    by_building: bool,
+    /// Print all figures as JSON, each building's included
+    #[arg(long)]
+    json: bool,
+}
+
+impl Detail {
+    fn print<T: Serialize>(
+        &self,
+        result: &T,
+        tables: fn(&T, bool) -> String,
+    ) -> Result<(), Failure> {
+        if self.json { print_json(result) } else { print(tables(result, self.by_building)) }
+    }
+}
+
+fn print_json(result: &impl Serialize) -> Result<(), Failure> {
+    #[derive(Serialize)]
+    struct Document<T> {
+        version: u32,
+        #[serde(flatten)]
+        result: T,
+    }
+    print(json(&Document { version: VERSION, result })?)
+}

@@ -1,0 +1,77 @@
+//! `gridpact audit verify`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::{Log, print_json};
+use crate::{
+    audit::{
+        self, chain,
+        policy::{BUILT_IN, Policy},
+    },
+    cli::{Failure, print},
+    report::text::printable,
+    scenario::text,
+};
+
+const LARGEST_POLICY: u64 = 1 << 20;
+
+/// Check that a log is whole and unchanged, and that a policy allows every message
+#[derive(Debug, Args)]
+pub struct Verify {
+    #[command(flatten)]
+    log: Log,
+    /// limited, flexible, values, disclosure, or a policy file. The log's header has no say in it
+    #[arg(long, value_name = "NAME|FILE", default_value = BUILT_IN[0].0)]
+    policy: PathBuf,
+    /// The hash that the log must end in, as an earlier verification printed it
+    #[arg(long, value_parser = hash)]
+    hash: Option<String>,
+    /// Print the verdict as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+fn hash(text: &str) -> Result<String, String> {
+    let is_hash = text.len() == chain::DIGITS && text.bytes().all(|byte| byte.is_ascii_hexdigit());
+    is_hash.then(|| text.into()).ok_or(format!("write {} hexadecimal digits", chain::DIGITS))
+}
+
+impl Verify {
+    pub fn execute(self) -> Result<(), Failure> {
+        let policy = self.policy()?;
+        let verdict = audit::verify(self.log.open()?, &policy, self.hash.as_deref());
+        let verdict = verdict.map_err(|error| self.log.failure(error))?;
+        if self.json {
+            print_json(&verdict)?;
+        } else if let Some(hash) = &verdict.hash {
+            let (messages, name) = (verdict.messages, &policy.name);
+            let passed = format!("all {messages} messages keep to the policy `{name}`");
+            print(format!(
+                "{}\nThe log is whole, and ends in the hash {hash}.\n",
+                self.log.about(&passed)
+            ))?;
+        }
+        match verdict.violation {
+            Some(violation) => Err(Failure::Run(self.log.about(&violation.to_string()))),
+            None => Ok(()),
+        }
+    }
+
+    fn policy(&self) -> Result<Policy, Failure> {
+        let name = self.policy.to_string_lossy();
+        if let Some(policy) = Policy::built_in(&name) {
+            return Ok(policy);
+        }
+        let json = text::read(&self.policy, LARGEST_POLICY).map_err(|error| {
+            let known = BUILT_IN.map(|(name, _)| name).join(", ");
+            format!("{}; --policy takes a file or one of {known}", text::explain(error))
+        });
+        let policy = json.and_then(|json| {
+            Policy::parse(&name, text::lenient(&json).as_bytes())
+                .map_err(|problem| format!("{problem}; `gridpact audit policy` prints an example"))
+        });
+        policy.map_err(|problem| Failure::Input(printable(&format!("{name}: {problem}"))))
+    }
+}
