@@ -120,8 +120,9 @@ pub fn smooth(pages: &mut [Page]) {
     let drift = mean(|a, b| (a.kwh - b.kwh).powi(2) - a.variance - b.variance).max(0.02 * power);
     for (k, page) in pages.iter_mut().enumerate().filter(|(k, _)| noisy[*k].is_some()) {
         let (mut sum, mut weights) = (0.0, 0.0);
-        for near in k.saturating_sub(NEIGHBOURS)..noisy.len().min(k + NEIGHBOURS + 1) {
-            let Some(guess) = noisy[near] else { continue };
+        let reach = noisy.iter().enumerate().take(k + NEIGHBOURS + 1);
+        for (near, guess) in reach.skip(k.saturating_sub(NEIGHBOURS)) {
+            let Some(guess) = guess else { continue };
             let weight = 1.0 / (guess.variance + drift * k.abs_diff(near).pow(2) as f64);
             (sum, weights) = (sum + weight * guess.kwh, weights + weight);
         }

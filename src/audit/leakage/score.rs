@@ -77,6 +77,11 @@ impl Figures {
         (self.blind_error_kwh > 0.0).then(|| self.error_kwh / self.blind_error_kwh)
     }
 
+    /// `unattributed / readings`, if there are readings.
+    pub fn unattributed_share(&self) -> Option<f64> {
+        share(self.unattributed, self.readings)
+    }
+
     fn of_all(buildings: Vec<Self>) -> Self {
         let total = |count: fn(&Self) -> u64| buildings.iter().map(count).sum::<u64>();
         let mean = |error: fn(&Self) -> f64| {

@@ -144,6 +144,7 @@ impl Leak {
     pub(super) fn new(leakage: &Leakage) -> Self {
         let of = |figures: &Figures| Exposure {
             exact: figures.exact_share,
+            unattributed: figures.unattributed_share(),
             error: figures.relative_error(),
         };
         Self {
@@ -160,6 +161,8 @@ impl Leak {
 pub struct Exposure {
     /// The share of non-zero readings that it recovers exactly, from 0 to 1.
     pub exact: Option<f64>,
+    /// The share of further ones whose size it finds in a sum, without learning whose they are.
+    pub unattributed: Option<f64>,
     /// Its error over that of a guess made with no messages: 0 is all known, 1 is nothing learned.
     pub error: Option<f64>,
 }

@@ -7,8 +7,9 @@ use serde_json::Value;
 use super::cells::{self, Cells, MEASURES};
 use crate::experiment::study::{Fingerprint, Record, Sweep, VERSION};
 
-const LEAKS: &str = "leak_matchmaker_exact,leak_matchmaker_error,leak_coordinator_exact,\
-    leak_coordinator_error,leak_member_exact,leak_member_error";
+const LEAKS: &str = "leak_matchmaker_exact,leak_matchmaker_unattributed,leak_matchmaker_error,\
+    leak_coordinator_exact,leak_coordinator_unattributed,leak_coordinator_error,\
+    leak_member_exact,leak_member_unattributed,leak_member_error";
 /// Users' text, which may look like a number.
 const TEXTS: [&str; 3] = ["scenario", "currency", "error"];
 const MEND: &str = "restore the file, or move it away and run again";

@@ -66,6 +66,7 @@ pub fn sweep_table(records: &[Record], style: Style) -> String {
     columns.extend(figures.time_and_notes(style));
     let legend = if figures.all().any(|measures| measures.leak.is_some()) {
         "\nExact: the share of non-zero net loads that such a party recovers exactly.\n\
+         In a sum: further ones whose size it finds in a sum, without learning whose they are.\n\
          Error: its error against that of a guess without messages; 100% is nothing learned.\n"
     } else {
         ""
@@ -137,12 +138,15 @@ impl<'a> Figures<'a> {
         ]
     }
 
-    fn leak(&self, party: &str, pick: fn(Leak) -> Exposure) -> [Column; 2] {
+    fn leak(&self, party: &str, pick: fn(Leak) -> Exposure) -> Vec<Column> {
         let of = |measures: &Measures| measures.leak.map(pick).unwrap_or_default();
-        [
-            self.column(&format!("{party} exact"), |m| exact_share(of(m).exact)),
-            self.column(&format!("{party} error"), |m| percent(of(m).error)),
-        ]
+        let mut columns =
+            vec![self.column(&format!("{party} exact"), |m| exact_share(of(m).exact))];
+        if self.all().any(|measures| of(measures).unattributed > Some(0.0)) {
+            columns.push(self.column("in a sum", |m| exact_share(of(m).unattributed)));
+        }
+        columns.push(self.column("error", |m| percent(of(m).error)));
+        columns
     }
 
     /// Markdown has no times, so that a table in a document comes out the same when it is remade.
