@@ -1,0 +1,12 @@
+//! The audit, from outside: logs are written, forged and read through the binary.
+
+#[path = "../study/support.rs"]
+#[expect(dead_code, reason = "the sweeps' tests use more of it")]
+mod desk;
+mod leakage;
+mod manual;
+mod mutations;
+mod policies;
+mod reading;
+mod support;
+mod violations;

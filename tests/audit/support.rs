@@ -1,0 +1,91 @@
+//! Logs as JSON values, to inspect and to forge.
+
+use std::fs;
+
+use serde_json::Value;
+use sha2::{Digest, Sha256};
+
+pub use crate::desk::{Desk, street};
+
+/// A bundled scenario.
+pub fn bundled(name: &str) -> Value {
+    serde_json::from_slice(&fs::read(format!("scenarios/{name}.json")).unwrap()).unwrap()
+}
+
+/// Five morning steps of eight buildings, of which `b01`, `b03` and `b08` have no battery.
+pub fn morning() -> Value {
+    fn cut(value: &mut Value) {
+        match value {
+            Value::Array(series) if series.len() == 96 => *series = series[38..43].to_vec(),
+            Value::Array(items) => items.iter_mut().for_each(cut),
+            Value::Object(fields) => fields.values_mut().for_each(cut),
+            _ => {}
+        }
+    }
+    let mut scenario = bundled("town-8");
+    cut(&mut scenario);
+    scenario
+}
+
+pub fn json(text: &str) -> Value {
+    serde_json::from_str(text).unwrap()
+}
+
+/// A log's lines without their hashes: the header, the messages and the closing line.
+#[derive(Clone)]
+pub struct Log(pub Vec<Value>);
+
+impl Log {
+    /// Runs the desk's scenario, and leaves its log in `log.jsonl`.
+    pub fn of(desk: &Desk, flags: &str) -> Self {
+        desk.ok(&format!("run street.json --audit log.jsonl {flags}"));
+        let mut lines: Vec<_> = desk.read("log.jsonl").lines().map(json).collect();
+        lines.iter_mut().for_each(|line| drop(line.as_object_mut().unwrap().shift_remove("hash")));
+        Self(lines)
+    }
+
+    /// The place of the first message of this kind.
+    pub fn find(&self, kind: &str) -> usize {
+        self.0.iter().position(|line| line["kind"] == kind).unwrap()
+    }
+
+    /// Only the messages that are `kept`.
+    pub fn only(&self, kept: impl Fn(&Value) -> bool) -> Self {
+        Self(
+            self.0
+                .iter()
+                .filter(|line| line.get("from").is_none() || kept(line))
+                .cloned()
+                .collect(),
+        )
+    }
+
+    /// The text that a careful forger would hand in: numbered and hashed anew.
+    pub fn forged(&self) -> String {
+        let renumber = |(place, line): (usize, &Value)| {
+            let mut line = line.clone();
+            for key in ["seq", "messages"] {
+                line.get_mut(key).into_iter().for_each(|count| *count = (place - 1).into());
+            }
+            line.to_string()
+        };
+        seal(self.0.iter().enumerate().map(renumber))
+    }
+}
+
+/// Chains JSON objects as the manual describes it.
+pub fn seal(lines: impl IntoIterator<Item = String>) -> String {
+    let mut hash = String::new();
+    let link = |line: String| {
+        let body = line.strip_suffix('}').unwrap_or(&line);
+        let digest = Sha256::digest(format!("{hash}{body}"));
+        hash = digest[..16].iter().map(|byte| format!("{byte:02x}")).collect();
+        format!("{body},\"hash\":\"{hash}\"}}\n")
+    };
+    lines.into_iter().map(link).collect()
+}
+
+/// Whether the sender or the receiver of a message has a name that begins so.
+pub fn involves(line: &Value, name: &str) -> bool {
+    ["from", "to"].iter().any(|end| line[end].as_str().is_some_and(|end| end.starts_with(name)))
+}
