@@ -1,12 +1,13 @@
 //! A CSV file with a battery in each row.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::battery;
 use super::csv::number::{Cell, Column, Evidence};
 use super::csv::sheet::{Row, Sheet};
 use super::csv::{encoding, fold};
-use super::error::{Place, quoted, suggest};
+use super::error::{Place, listed, quoted, suggest};
 use super::format::field::{Field, UnknownKeys, optional};
 use super::format::{BatterySpec, BatteryTableSpec, Decimal};
 use super::plan::Planner;
@@ -15,6 +16,8 @@ use crate::model::{Battery, limits};
 /// All but the last must be there.
 const FIGURES: [&str; 5] =
     ["capacity_kwh", "power_kw", "charge_efficiency", "discharge_efficiency", "initial_kwh"];
+/// Those of the figures that are shares, which a spreadsheet may save as `95%`.
+const SHARES: [usize; 2] = [2, 3];
 
 pub struct BatteryTable {
     pub rows: Vec<BatteryRow>,
@@ -39,8 +42,13 @@ impl BatteryTable {
         let path = spec.csv.need(place.key("csv"), findings)?;
         let read = Sheet::open(&planner.files.folder.join(&path), encoding, &FIGURES)
             .and_then(|sheet| read_cells(sheet, &path, id_column.as_deref(), decimal));
-        let (mut rows, figures) = findings.take(format_args!("{place}: {path}"), read)?;
+        let Cells { mut rows, figures, unused } =
+            findings.take(format_args!("{place}: {path}"), read)?;
 
+        if !unused.is_empty() {
+            let names = listed(unused.iter().map(String::as_str));
+            findings.warn(place, format_args!("{path}: unknown columns are left out: {names}"));
+        }
         if rows.is_empty() {
             findings
                 .warn(place, format_args!("{path} has no rows, so nobody gets a battery from it"));
@@ -74,12 +82,21 @@ impl BatteryTable {
     }
 }
 
+/// What a file holds. Its rows have no batteries yet.
+struct Cells {
+    rows: Vec<BatteryRow>,
+    /// A column for each of [`FIGURES`].
+    figures: [Column; 5],
+    /// The headers that mean nothing here, and may be misspelt.
+    unused: Vec<String>,
+}
+
 fn read_cells(
     mut sheet: Sheet,
     path: &str,
     id_column: Option<&str>,
     decimal: Option<Decimal>,
-) -> Result<(Vec<BatteryRow>, [Column; 5]), String> {
+) -> Result<Cells, String> {
     let header = &sheet.header;
     let id =
         id_column.or(header.has("id").then_some("id")).map_or(Ok(0), |name| header.find(name))?;
@@ -99,9 +116,13 @@ fn read_cells(
     if places.contains(&id) {
         return Err("it has no column \"id\"; add one, or name it with \"id_column\"".into());
     }
+    let is_used = |column| column == id || Some(column) == group || places.contains(&column);
+    let unused = (0..).zip(&header.names).filter(|&(c, name)| !is_used(c) && !name.is_empty());
+    let unused = unused.map(|(_, name)| name.clone()).collect();
 
     let (mut rows, mut figures, mut row) = (Vec::new(), <[Column; 5]>::default(), Row::default());
-    let mut lines = Vec::new();
+    let (mut lines, mut percentages) = (Vec::new(), Vec::new());
+    let mut groups: HashMap<_, Arc<str>> = HashMap::new();
     while sheet.next(&mut row)? {
         sheet.check_width(&row)?;
         if row.cell(id).is_empty() {
@@ -115,7 +136,10 @@ fn read_cells(
             return Err(format!("it exceeds the limit of {} buildings", limits::BUILDINGS));
         }
         for (index, column) in figures.iter_mut().enumerate() {
-            column.push(&places.get(index).map(|&place| row.cell(place)).unwrap_or_default());
+            let text = places.get(index).map(|&place| row.cell(place)).unwrap_or_default();
+            let percentage = text.strip_suffix('%').filter(|_| SHARES.contains(&index));
+            percentages.extend(percentage.map(|_| (index, rows.len())));
+            column.push(percentage.map_or(&text, str::trim_end));
         }
         lines.push(row.line);
         rows.push(BatteryRow {
@@ -125,7 +149,8 @@ fn read_cells(
             group: group
                 .map(|column| row.cell(column))
                 .filter(|name| !name.is_empty())
-                .map(Arc::from),
+                // As with ids, "North" and "north" are one, under the first spelling.
+                .map(|name| groups.entry(fold(&name)).or_insert_with(|| Arc::from(name)).clone()),
         });
     }
     let evidence = figures.iter().fold(Evidence::default(), |all, column| all.and(column.evidence));
@@ -133,5 +158,8 @@ fn read_cells(
         let settled = column.settle(decimal, evidence, sheet.header.delimiter);
         settled.map_err(|(row, problem)| format!("line {}: {problem}", lines[row as usize]))?;
     }
-    Ok((rows, figures))
+    for (index, row) in percentages {
+        figures[index].values[row] /= 100.0;
+    }
+    Ok(Cells { rows, figures, unused })
 }

@@ -1,6 +1,6 @@
 //! Missing and doubtful readings, and the rules that fill them.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::support::{Folder, assert_close, assert_says, counting, gzip, metered, scenario, with};
 
@@ -86,6 +86,7 @@ fn a_damaged_file_is_refused_with_its_cause() {
         (clean.replace("time,load\n", "").into_bytes(), &["no header"]),
         (gzip(&clean)[..30].to_vec(), &["cut short"]),
         (gzip(vec![b'0'; 33 << 20]), &["line exceeds the limit"]),
+        (clean.replace(",3", ",3\0").into_bytes(), &["line 4", "NUL"]),
         (b"time,load\n".to_vec(), &["no rows"]),
         (b"PK\x03\x04workbook".to_vec(), &["workbook"]),
         (Vec::new(), &["empty"]),
@@ -94,6 +95,36 @@ fn a_damaged_file_is_refused_with_its_cause() {
         assert_says(&refusal, &[&["m.csv"], phrases].concat());
     }
     assert_says(&Folder::new().refusal(&metered(json!({}))), &["m.csv", "no such file"]);
+}
+
+/// A scenario whose one building takes the only column of `m.csv`.
+fn unnamed(settings: Value) -> Value {
+    metered(with(json!({"column": null}), settings))
+}
+
+#[test]
+fn a_first_reading_is_never_taken_for_the_header() {
+    let bad_stamp = counting("2025-06-15", "00:61 00:15 00:30").replace("time,", "t,");
+    assert_says(&Folder::with_meter(bad_stamp).refusal(&unnamed(json!({}))), &["line 2", "00:61"]);
+
+    let untimed = json!({"csv": "m.csv", "stamps": "none"});
+    let folder = Folder::with_meter("7\n2\n3\n");
+    assert_says(&folder.refusal(&unnamed(untimed.clone())), &["\"7\" looks like a reading"]);
+    let named = metered(with(untimed.clone(), json!({"column": "7"})));
+    assert_eq!(folder.read(&named).demand(0), [2.0, 3.0]);
+    let wide = scenario(json!({"tables": [{"demand_kwh": untimed}]}));
+    let view = Folder::with_meter("7,8\n2,3\n").read(&wide);
+    assert_says(&view.warnings(), &["line 1 is taken for the header"]);
+}
+
+#[test]
+fn an_open_quote_does_not_swallow_the_later_rows() {
+    let noted = |note: &str| {
+        let clean = counting("2025-06-15", "00:00 00:15 00:30").replace("load", "load,note");
+        Folder::with_meter(clean.replace(",2\n", &format!(",2,{note}\n")).trim_end())
+    };
+    assert_says(&noted("\"new meter").refusal(&metered(json!({}))), &["line 3", "never closed"]);
+    assert_eq!(noted("\"new\nmeter\n\"").read(&metered(json!({}))).demand(0), [1.0, 2.0, 3.0]);
 }
 
 #[test]

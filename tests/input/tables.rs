@@ -127,3 +127,30 @@ fn two_columns_for_one_building_are_refused() {
         assert_says(&folder.refusal(&wide(json!({"batteries": null}))), &[phrase, "\"barn\""]);
     }
 }
+
+#[test]
+fn a_battery_table_may_have_percentages_and_groups_in_any_letter_case() {
+    let folder = village();
+    let clean = folder.read(&wide(json!({})));
+    folder.write("batteries.csv", BATTERIES.replace("0,9;0,8", "90%;80,0 %"));
+    assert_eq!(folder.read(&wide(json!({}))), clean);
+    folder.write("batteries.csv", BATTERIES.replace("west", "EAST"));
+    assert_eq!(folder.read(&wide(json!({}))).0["buildings"][1]["group"], "east");
+    folder.write("batteries.csv", BATTERIES.replace(";;east", ";50%;east"));
+    assert_says(&folder.refusal(&wide(json!({}))), &["initial_kwh", "50%"]);
+}
+
+#[test]
+fn a_misspelt_column_of_a_battery_table_is_reported() {
+    let folder = village();
+    folder.write("batteries.csv", BATTERIES.replace("initial", "inital"));
+    assert_says(&folder.read(&wide(json!({}))).warnings(), &["left out: \"inital_kwh\""]);
+}
+
+#[test]
+fn a_path_may_be_written_as_on_windows() {
+    let folder = village();
+    folder.write("data/batteries.csv", BATTERIES);
+    let view = folder.read(&wide(json!({"batteries": {"csv": "data\\batteries.csv"}})));
+    assert_eq!(view, folder.read(&wide(json!({}))));
+}

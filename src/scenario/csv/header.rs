@@ -97,8 +97,9 @@ struct Score {
 
 /// The header in the first lines of a file, and the rows below it.
 pub(super) fn find(head: &[u8], wanted: &[&str]) -> Result<(Header, Vec<Row>), String> {
-    if head.contains(&0) {
-        return Err("this is not a text file; save it as CSV".into());
+    if let Some(at) = head.iter().position(|&byte| byte == 0) {
+        let line = head[..at].split(|&byte| byte == b'\n').count();
+        return Err(format!("line {line} has a NUL byte, which text never has; save it as CSV"));
     }
     let wanted: HashSet<_> = wanted.iter().map(|name| fold(name)).collect();
     let mut best: Option<(Score, u8, usize, Vec<Row>)> = None;
@@ -129,8 +130,9 @@ pub(super) fn find(head: &[u8], wanted: &[&str]) -> Result<(Header, Vec<Row>), S
 }
 
 fn best_row(rows: &[Row], wanted: &HashSet<String>) -> Option<(Score, usize)> {
-    let has_stamp = |row: &Row| row.texts().any(|text| stamp::parse(&text).is_some());
-    let stamped: Vec<_> = rows.iter().map(has_stamp).collect();
+    let stamp_column = |row: &Row| row.texts().position(|text| stamp::parse(&text).is_some());
+    let stamp_columns: Vec<_> = rows.iter().map(stamp_column).collect();
+    let stamped: Vec<_> = stamp_columns.iter().map(Option::is_some).collect();
     let last_stamped = stamped.iter().rposition(|&stamped| stamped);
     let filled = |row: &Row| row.texts().filter(|text| !text.is_empty()).count();
     let data_width = last_stamped.map_or(0, |index| filled(&rows[index]));
@@ -158,7 +160,16 @@ fn best_row(rows: &[Row], wanted: &HashSet<String>) -> Option<(Score, usize)> {
             && stamped.get(index + 1) == Some(&true)
             && rows[index].cell(0).starts_with(|c: char| c.is_ascii_digit())
     };
-    let header = rows.iter().enumerate().filter(|&(index, _)| !stamped[index] && !amid_data(index));
+    // So is one that has mostly digits where the next stamp stands, however near the top it is.
+    let has_bad_stamp = |index: usize| {
+        stamp_columns[index..].iter().flatten().next().is_some_and(|&column| {
+            let text = rows[index].cell(column);
+            let count = |kind: fn(char) -> bool| text.matches(kind).count();
+            count(char::is_numeric) > count(char::is_alphabetic).max(3)
+        })
+    };
+    let is_data = |index: usize| stamped[index] || amid_data(index) || has_bad_stamp(index);
+    let header = rows.iter().enumerate().filter(|&(index, _)| !is_data(index));
     // Of a header that is repeated further down, the first counts.
     let mut seen = HashSet::new();
     let first = header.filter(|(_, row)| seen.insert(row.texts().collect::<Vec<_>>()));

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use csv::ByteRecord;
 use encoding_rs::Encoding;
@@ -48,13 +48,25 @@ pub(super) fn bare(cell: &str) -> &str {
 }
 
 /// Splits text into rows, and passes over blank ones.
-pub(super) struct Rows<R>(csv::Reader<R>);
+pub(super) struct Rows<R>(csv::Reader<Watched<R>>);
+
+/// Text that knows whether it was read past its end.
+struct Watched<R> {
+    text: R,
+    is_spent: bool,
+}
+
+impl<R: Read> Read for Watched<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.text.read(buffer).inspect(|&count| self.is_spent = count == 0)
+    }
+}
 
 impl<R: Read> Rows<R> {
     pub fn new(text: R, delimiter: u8) -> Self {
         let mut builder = csv::ReaderBuilder::new();
         builder.delimiter(delimiter).has_headers(false).flexible(true).buffer_capacity(1 << 16);
-        Self(builder.from_reader(text))
+        Self(builder.from_reader(Watched { text, is_spent: false }))
     }
 
     pub fn next(&mut self, row: &mut Row) -> Result<bool, String> {
@@ -62,12 +74,19 @@ impl<R: Read> Rows<R> {
             // The reader stands after the row's line feed. The row's own position would be that of
             // any empty lines before it.
             let breaks = row.cells.as_slice().iter().filter(|&&byte| byte == b'\n').count();
-            row.line = self.0.position().line().saturating_sub(1 + breaks as u64).max(1) as u32;
+            let breaks = breaks as u64 + u64::from(!self.ends_in_quotes());
+            row.line = self.0.position().line().saturating_sub(breaks).max(1) as u32;
             if !row.is_blank() {
                 return Ok(true);
             }
         }
         Ok(false)
+    }
+
+    /// Whether the last row ran on to the end of the text, whose final line feed would have ended
+    /// it but for an open quote.
+    fn ends_in_quotes(&self) -> bool {
+        self.0.get_ref().is_spent
     }
 }
 
@@ -94,6 +113,9 @@ impl<'a> Sheet<'a> {
         encoding: Option<&'static Encoding>,
         wanted: &[&str],
     ) -> Result<Self, String> {
+        // A scenario that was written on Windows should work elsewhere too.
+        let portable = PathBuf::from(path.to_string_lossy().replace('\\', "/"));
+        let path = if path.exists() { path } else { &portable };
         // A pipe or a device could keep the run waiting for ever.
         if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
             return Err("this is not a regular file".into());
@@ -128,6 +150,9 @@ impl<'a> Sheet<'a> {
     /// Reads the next row into `row`, unless there is none. Repeats of the header are passed over.
     pub fn next(&mut self, row: &mut Row) -> Result<bool, String> {
         while self.rows.next(row)? {
+            if self.rows.ends_in_quotes() {
+                return Err(format!("line {}: a quote (\") is never closed; remove it", row.line));
+            }
             self.count += 1;
             if self.count > limits::CSV_ROWS {
                 return Err(format!("it exceeds the limit of {} rows", limits::CSV_ROWS));

@@ -61,6 +61,15 @@ impl Table {
                 && !timed.contains(column)
         };
         let value_columns: Vec<_> = (0..sheet.header.width()).filter(holds_values).collect();
+        // Without stamps, nothing else would show that the first reading was taken for a name.
+        if let (None, &[only], true) = (&time, &value_columns[..], wanted.names.is_empty())
+            && Cell::parse(&sheet.header.names[only]).is_number()
+        {
+            return Err(format!(
+                "the header {} looks like a reading; add a first line that names the column",
+                quoted(&sheet.header.names[only])
+            ));
+        }
         let named = wanted.names.iter().filter_map(|name| sheet.header.find(name).ok());
         let kept = named.chain(value_columns.iter().copied().filter(|_| wanted.all));
         let columns = kept.map(|column| (column, Column::default())).collect();
@@ -233,6 +242,13 @@ impl Pass<'_> {
         let (header, mut notes) = (&self.sheet.header, Vec::new());
         if let Some((line, _)) = self.found.stray {
             notes.push(format!("the rows from line {line} on have no time, and are left out"));
+        }
+        let is_number = |name: &String| Cell::parse(name).is_number();
+        if self.time.is_none() && header.width() > 1 && header.names.iter().all(is_number) {
+            notes.push(format!(
+                "line {} is taken for the header; if it holds readings, add a line of names above it",
+                header.row.line
+            ));
         }
         if self.found.guessed_code_page {
             notes.push("the ids are not UTF-8, and are read as windows-1252; if they look wrong, set \"encoding\"".into());
