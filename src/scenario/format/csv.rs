@@ -125,7 +125,7 @@ choices! {
         Megawatts = "MW"
     }
     Stamps { Start = "start", End = "end", Absent = "none" }
-    DateOrder { DayFirst = "dmy", MonthFirst = "mdy", YearFirst = "ymd" }
+    DateOrder { Dmy = "dmy", Mdy = "mdy", Ymd = "ymd" }
     Fill { Zero = "zero", Previous = "previous", Linear = "linear" }
     Decimal { Point = ".", Comma = "," }
 }

@@ -4,7 +4,7 @@ use jiff::civil::Date;
 
 use super::stamp::Stamp;
 use super::{DAY, Moment, midnight};
-use crate::scenario::format::DateOrder::{self, DayFirst, MonthFirst, YearFirst};
+use crate::scenario::format::DateOrder::{self, Dmy, Mdy, Ymd};
 
 /// What the spelling of a date says about the order of its parts.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,9 +32,9 @@ impl Stamp {
     fn date(&self, order: DateOrder) -> Option<Date> {
         let [a, b, c] = self.parts;
         let [year, month, day] = match (self.spelling, order) {
-            (Spelling::YearFirst, _) | (_, YearFirst) => [a, b, c],
-            (_, DayFirst) => [c, b, a],
-            (_, MonthFirst) => [c, a, b],
+            (Spelling::YearFirst, _) | (_, Ymd) => [a, b, c],
+            (_, Dmy) => [c, b, a],
+            (_, Mdy) => [c, a, b],
         };
         let year = match year {
             0..70 => year + 2000,
@@ -47,7 +47,7 @@ impl Stamp {
 
     /// Whether it is a date in any order.
     pub(super) fn is_possible(&self) -> bool {
-        [DayFirst, MonthFirst, YearFirst].into_iter().any(|order| self.date(order).is_some())
+        [Dmy, Mdy, Ymd].into_iter().any(|order| self.date(order).is_some())
     }
 }
 
@@ -57,9 +57,9 @@ pub fn resolve(stamps: &[Stamp], given: Option<DateOrder>) -> Result<Vec<Moment>
     let spelling = open.map_or(Spelling::YearFirst, |index| stamps[index].spelling);
     let orders = match (&given, spelling) {
         (Some(order), _) => std::slice::from_ref(order),
-        (_, Spelling::YearFirst) => &[YearFirst],
-        (_, Spelling::Dotted | Spelling::YearLast) => &[DayFirst, MonthFirst],
-        (_, Spelling::Any) => &[DayFirst, MonthFirst, YearFirst],
+        (_, Spelling::YearFirst) => &[Ymd],
+        (_, Spelling::Dotted | Spelling::YearLast) => &[Dmy, Mdy],
+        (_, Spelling::Any) => &[Dmy, Mdy, Ymd],
     };
     let (mut readings, mut furthest) = (Vec::new(), 0);
     for &order in orders {
