@@ -24,6 +24,8 @@ SEARCH_SECONDS = 20
 MPC = ["--horizon", str(HORIZON), "--check", "stage"]
 OPEN_LOOP = ["--open-loop", "--max-size", "7"]
 EVERY_SCHEME = ["--scheme", ",".join(paper.SCHEMES), "--time-limit", str(SEARCH_SECONDS)]
+# What a sweep calls the plot of each figure.
+PLOTS = {"figure-2": "against-buildings.svg", "figure-4": "against-max-size.svg"}
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,8 @@ class Community:
 
     def counts(self) -> list[int]:
         """Figure 2's numbers of buildings."""
-        return sorted({*range(4, self.buildings, 4), min(2, self.buildings), self.buildings})
+        stride = 4 if self.buildings >= 12 else 2
+        return [*range(stride, self.buildings, stride), self.buildings]
 
     def sizes(self) -> list[int]:
         """Figure 4's size limits."""
@@ -120,11 +123,10 @@ def experiment(binary: str, name: str, words: list[str], seconds: float, folder:
     if name == "figure-3":
         return grid_trades(binary, words, seconds, folder)
     with tempfile.TemporaryDirectory() as plots:
-        is_figure = name.startswith("figure")
-        rows = sweep(binary, [*words, *(["--figures", plots] if is_figure else [])], seconds)
+        rows = sweep(binary, [*words, *(["--figures", plots] if name in PLOTS else [])], seconds)
         # There is none if the sweep ran out of time, or had only one point to draw.
-        for plot in Path(plots).glob(f"{name}.svg"):
-            shutil.copyfile(plot, folder / plot.name)
+        if name in PLOTS and (plot := Path(plots, PLOTS[name])).exists():
+            shutil.copyfile(plot, folder / f"{name}.svg")
     if rows:
         write_csv(folder / f"{name}.csv", rows)
     return rows
