@@ -115,6 +115,20 @@ fn masks_hide_a_pair_from_its_coordinator_but_not_from_each_other() {
 }
 
 #[test]
+fn planning_on_forecasts_does_not_hide_the_meter() {
+    let desk = Desk::new();
+    let bakery = |flags: &str, observer: &str| {
+        let leak = leak(&desk, &format!("--current-step forecast {flags}"));
+        figure(&leak[observer]["buildings"][2], "exact")
+    };
+    // The check (22) is on metered costs.
+    assert_eq!(bakery("--scheme fixed --forecast noisy", "coordinator"), 4.0);
+    assert_eq!(bakery("--scheme fixed --forecast noisy --check none", "coordinator"), 0.0);
+    // Each plan repeats the reading before it.
+    assert_eq!(bakery("--forecast persistence", "matchmaker"), 3.0);
+}
+
+#[test]
 fn the_responses_of_flexible_give_batteries_away() {
     let desk = Desk::with(&bundled("town-8"));
     let with = leak(&desk, "--scheme flexible")["matchmaker"].take();

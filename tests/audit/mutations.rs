@@ -16,7 +16,7 @@ const RUNS: [&str; 5] = [
     "--scheme flexible --aggregate masked --share noisy:1 --drop-out 0.2",
     "--scheme optimal --max-size 2 --open-loop",
     "--solver lp --district-size 3",
-    "--admm paper --max-iterations 2 --horizon 2",
+    "--admm paper --max-iterations 2 --horizon 2 --current-step forecast --forecast persistence",
 ];
 const SPLINTERS: &str = r#"[null, true, [], {}, [[]], [0], [0, 1, 2, 3], "", "clock", "matchmaker/2",
     "building/barn", "coordinator/barn.4", "convene", "opening", "clearing", "offer", 0, 1, 3, -1,

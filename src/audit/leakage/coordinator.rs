@@ -64,6 +64,9 @@ impl Coordinator {
         let header = notes.header;
         self.latest_step = notes.step;
         self.hear_masked(notes, record, fields);
+        if let Some(costs) = fields.list("costs", 2) {
+            notes.see_cost(record.to, record.from.index, costs[1]);
+        }
         let positions = ["netted", "joint"].map(|name| fields.list(name, 2 * header.applied()));
         let (draw, model) = (fields.plan("draw"), fields.payload.get("model"));
         let is_position = record.kind == "position" && positions.iter().any(Option::is_some);

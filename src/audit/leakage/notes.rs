@@ -4,9 +4,14 @@ use std::collections::BTreeMap;
 
 use super::{
     score::{Leakage, Score},
+    sightings::{Grade, Guess},
     track::Track,
 };
-use crate::{audit::Header, protocol::Address};
+use crate::{
+    audit::Header,
+    model::{CurrentStep, ForecastSource},
+    protocol::Address,
+};
 
 /// A track is concluded after so many steps, which keeps memory from growing with the log.
 pub const LONGEST_TRACK: usize = 1024;
@@ -51,6 +56,19 @@ impl<'a> Notes<'a> {
         }
     }
 
+    /// `observer` has what `building` would pay alone in the present step. That is metered, so it
+    /// tells what no plan does where the step was only forecast.
+    pub fn see_cost(&mut self, observer: Address, building: u32, cost: f64) {
+        let (step, prices) = (self.step, self.header.prices(self.step..self.step + 1));
+        let (bought, sold) = (cost / prices.buy[0], cost / prices.sell[0]);
+        let kwh = if bought > 0.0 { bought } else { sold };
+        if self.header.options.current_step == CurrentStep::Forecast
+            && !self.track(observer, building).expects(kwh)
+        {
+            self.score.estimate(observer.role, building, step, Guess::new(kwh, Grade::Metered));
+        }
+    }
+
     /// Moves on to a later step.
     pub fn turn_to(&mut self, step: usize) {
         self.step = step;
@@ -66,11 +84,27 @@ impl<'a> Notes<'a> {
         for ((observer, building), track) in self.tracks.extract_if(.., |_, track| is_over(track)) {
             let (start, (guesses, battery)) = (track.start, track.conclude(self.header));
             for (step, guess) in (start..).zip(guesses) {
-                if let Some(guess) = guess {
-                    self.score.estimate(observer.role, building, step, guess);
+                let Some(guess) = guess else { continue };
+                let mut estimate =
+                    |step, guess| self.score.estimate(observer.role, building, step, guess);
+                match repeated(self.header, step) {
+                    Some(earlier) => {
+                        estimate(earlier, guess);
+                        estimate(step, Guess { grade: Grade::Rough, ..guess });
+                    }
+                    None => estimate(step, guess),
                 }
             }
             self.score.battery(observer.role, building, battery);
         }
     }
+}
+
+/// The step whose reading the plans for `step` repeat, if they are made on persistence forecasts alone.
+fn repeated(header: &Header, step: usize) -> Option<usize> {
+    let (options, day) = (&header.options, (1440 / header.step_minutes as usize).max(1));
+    let does_repeat = !options.open_loop
+        && (options.current_step, options.forecast)
+            == (CurrentStep::Forecast, ForecastSource::Persistence);
+    step.checked_sub(day).or(step.checked_sub(1)).filter(|_| does_repeat)
 }

@@ -18,6 +18,8 @@ pub enum Grade {
     Recurring,
     /// It was disclosed, or it satisfies an equation that the building's totals give.
     Known,
+    /// It follows from a metered cost, where plans hold only forecasts.
+    Metered,
 }
 
 /// An estimate of a reading.
@@ -76,6 +78,11 @@ impl Sightings {
         }
         self.blurred.push(kwh);
         self.noise = variance;
+    }
+
+    /// Whether some plan had this draw.
+    pub fn has(&self, kwh: f64) -> bool {
+        self.votes.iter().any(|vote| same(vote.kwh, kwh))
     }
 
     /// A draw of zero hides the net load: the battery covers it, whatever it is.

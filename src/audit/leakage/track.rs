@@ -82,6 +82,11 @@ impl Track {
         self.beside(net_load).for_each(|(sightings, kwh)| sightings.disclosed = Some(kwh));
     }
 
+    /// Whether some plan had this draw for the present step.
+    pub fn expects(&self, kwh: f64) -> bool {
+        self.ahead.front().is_some_and(|sightings| sightings.has(kwh))
+    }
+
     /// Whether the building's forecasts seem to come true. A battery causes some surprises too.
     fn forecasts_hold(&self) -> bool {
         let [surprises, foreseen] = self.foreseen;
