@@ -27,7 +27,12 @@ impl Progress {
 
     /// Tells what share of the work is done, from 0 to 1.
     pub fn set(&self, share: f64) {
-        let Some(elapsed) = self.began.map(|began| began.elapsed()) else { return };
+        if let Some(began) = self.began {
+            self.show(share, began.elapsed());
+        }
+    }
+
+    fn show(&self, share: f64, elapsed: Duration) {
         if elapsed < PATIENCE || share <= 0.0 || share >= 1.0 {
             return;
         }
@@ -44,5 +49,17 @@ impl Progress {
             "{} left",
             indicatif::HumanDuration(Duration::from_secs_f64(left))
         ));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_time_left_follows_from_the_pace_so_far() {
+        let progress = Progress { began: None, bar: OnceLock::from(ProgressBar::hidden()) };
+        progress.show(0.25, Duration::from_secs(60));
+        assert_eq!(progress.bar.get().unwrap().message(), "3 minutes left");
     }
 }

@@ -36,6 +36,8 @@ impl Axis {
         }
         let step = round_step((high - low) / 6.0);
         let (start, end) = ((low / step + 1e-6).floor() * step, (high / step - 1e-6).ceil() * step);
+        // A sliver below zero is not worth a whole interval.
+        let start = if (-0.1 * step..-1e-6 * step).contains(&low) { -0.1 * step } else { start };
         Self::new(label, start, end, ticks(start, end, step))
     }
 

@@ -2,7 +2,7 @@
 
 use maud::{Markup, Render, html};
 
-use super::{Chart, Symbol, WIDTH, dot, palette, percent, stroked};
+use super::{Chart, Symbol, WIDTH, dots, palette, percent, stroked};
 use crate::report::page;
 
 /// A generous mean width of a character, in pixels. Fonts differ, so text is never measured.
@@ -38,7 +38,7 @@ impl Chart {
                 @for (k, (value, label)) in x.ticks.iter().enumerate() {
                     @let at = percent(x.place(*value));
                     line x1=(at) x2=(at) y1=(self.height) y2=(self.height + 4.0) stroke=(palette::GREY) {}
-                    text.spare[k % 2 == 1 && x.ticks.len() > 5] x=(at) y=(self.height + 18.0)
+                    text.spare[k % 2 == 1 && x.ticks.len() > 6] x=(at) y=(self.height + 18.0)
                         text-anchor="middle" { (label) }
                 }
                 text x="50%" y=(self.height + 38.0) text-anchor="middle" { (x.label) }
@@ -48,7 +48,7 @@ impl Chart {
                 preserveAspectRatio="none" overflow="visible" {
                 @for mark in &self.marks { (mark) }
             }
-            @for dot in &self.dots { (dot) }
+            (dots::draw(&self.dots))
         }
     }
 
@@ -81,7 +81,7 @@ impl Chart {
                 (self.plot())
             }
         };
-        (markup, top + self.height + 60.0)
+        (markup, top + self.height + 68.0)
     }
 }
 
@@ -141,7 +141,7 @@ fn swatch(colour: &str, symbol: Symbol) -> Markup {
         Symbol::Cross => {
             html! { path d="M-4-4l8 8m0-8l-8 8" stroke=(colour) stroke-width="1.2" {} }
         }
-        Symbol::Dot(shape) => dot(colour, shape),
+        Symbol::Dot(shape) => dots::symbol(colour, shape),
     }
 }
 

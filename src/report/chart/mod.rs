@@ -4,6 +4,7 @@
 //! one fixed size, which a phone shrinks beyond reading, and tie no values to their marks.
 
 mod axis;
+mod dots;
 mod frame;
 mod hover;
 pub mod palette;
@@ -52,7 +53,7 @@ pub struct Chart {
     legend: Vec<(String, &'static str, Symbol)>,
     /// What stretches with the plot, and what keeps its shape.
     marks: Vec<Markup>,
-    dots: Vec<Markup>,
+    dots: Vec<dots::Dot>,
 }
 
 impl Chart {
@@ -106,14 +107,9 @@ impl Chart {
     }
 
     /// A point that shows `tip`, whose first line is a heading, on hover.
-    pub fn dot(&mut self, (x, y): (f64, f64), colour: &str, shape: usize, tip: &str) {
-        let (x, y) = (percent(self.x.place(x)), percent(1.0 - self.y.place(y)));
-        self.dots.push(html! {
-            svg x=(x) y=(y) overflow="visible" data-tip=(tip) {
-                circle r="11" fill="#fff" fill-opacity="0" {}
-                (dot(colour, shape))
-            }
-        });
+    pub fn dot(&mut self, (x, y): (f64, f64), colour: &'static str, shape: usize, tip: &str) {
+        let place = (self.x.place(x), 1.0 - self.y.place(y));
+        self.dots.push(dots::Dot { place, colour, shape, tip: tip.into() });
     }
 
     fn pixel(&self, (x, y): (f64, f64)) -> (f64, f64) {
@@ -148,17 +144,6 @@ fn stroked(path: &str, colour: &str, stroke: Stroke) -> Markup {
             stroke-opacity=[is_faint.then_some("0.7")]
             vector-effect="non-scaling-stroke" {}
     }
-}
-
-fn dot(colour: &str, shape: usize) -> Markup {
-    const SHAPES: [&str; 5] = [
-        "M-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0",
-        "M-4.5-4.5h9v9h-9z",
-        "M0-6.5L6 4.5H-6z",
-        "M0-6.5L6.5 0 0 6.5-6.5 0z",
-        "M0 6.5L6-4.5H-6z",
-    ];
-    html! { path d=(SHAPES[shape % SHAPES.len()]) fill=(colour) stroke="#fff" {} }
 }
 
 fn percent(share: f64) -> String {

@@ -12,7 +12,8 @@ const tip = document.getElementById("tip");
 function showTip(x, y, heading, lines) {
   const rows = lines.map(({ name, colour, text }) => {
     const swatch = colour ? [element("i", { style: `background:${colour}` })] : [];
-    const parts = [name, text].filter(Boolean).map((part) => element("span", {}, part));
+    const tag = text === undefined ? "b" : "span";
+    const parts = [name, text].filter(Boolean).map((part) => element(tag, {}, part));
     return element("div", {}, ...swatch, ...parts);
   });
   tip.replaceChildren(element("b", {}, heading), ...rows);

@@ -152,8 +152,7 @@ fn density(digest: &Digest<'_>) -> Chart {
 fn pairs(digest: &Digest<'_>) -> Chart {
     let (pairs, steps) = (&digest.company.pairs, digest.scenario.steps() as f64);
     let names: Vec<_> = digest.scenario.building_ids().map(words::name).collect();
-    let numbered =
-        (1..).zip(&names).map(|(k, name)| format!("{} {k:>2}", words::clip(name, LABEL)));
+    let numbered = (1..).zip(&names).map(|(k, name)| format!("{} ({k})", words::clip(name, LABEL)));
     let x = Axis::whole("Partner, by the number of its row", 0.5, names.len() as f64 + 0.5);
     let mut chart =
         Chart::new("Who was with whom", x, Axis::rows("Building", numbered), height(names.len()));

@@ -6,7 +6,7 @@ use crate::model::{Row, Scenario};
 /// The most buildings that get a line or a row each. The paper's 70 do.
 pub const SINGLY: usize = 72;
 /// The rows that more buildings are pooled into.
-const BANDS: usize = 40;
+const BANDS: usize = 25;
 /// What stands for the buildings' trades when they are too many for a line each.
 const QUANTILES: [f64; 5] = [0.0, 0.1, 0.5, 0.9, 1.0];
 

@@ -30,9 +30,10 @@ fn totals(title: &str, totals: &Totals, label: String) -> Chart {
     let (timeline, zero) = (&totals.timeline, vec![0.0; totals.timeline.columns()]);
     let (mut chart, mut hover) = timeline.chart(title, y, 240);
     chart.note += "Purchases are positive and sales negative. \
-        Where the colour falls short of the line, coalitions kept energy in the community.";
+        The pale areas are the trades that coalitions avoided.";
     for (name, colour, [run, alone]) in &sides {
-        chart.band([&timeline.stairs(run), &timeline.stairs(&zero)], colour, 0.8);
+        chart.band([&timeline.stairs(alone), &timeline.stairs(&zero)], colour, 0.16);
+        chart.band([&timeline.stairs(run), &timeline.stairs(&zero)], colour, 0.85);
         chart.line(&timeline.stairs(alone), INK, Stroke::Thin);
         chart.key((name, colour), Symbol::Area);
         let sizes = |values: &[f64]| values.iter().map(|kwh| kwh.abs()).collect::<Vec<_>>();
@@ -63,7 +64,7 @@ pub fn buildings(digest: &Digest<'_>, scheme: &str) -> Vec<Chart> {
             return chart.with(hover);
         }
         chart.note += &format!(
-            "The spread over {}, too many for a line each; positive when buying.",
+            "The spread over {}; positive when buying.",
             words::count(ids.len(), "building")
         );
         let curves = [0, 1, 2, 3, 4].map(|k| timeline.curve(&series(k)));
@@ -79,6 +80,6 @@ pub fn buildings(digest: &Digest<'_>, scheme: &str) -> Vec<Chart> {
         }
         chart.with(hover)
     };
-    let titles = ["Each building, with everybody alone".into(), format!("Each building, {scheme}")];
+    let titles = ["Grid trades with everybody alone".into(), format!("Grid trades {scheme}")];
     titles.into_iter().zip(&digest.trades).map(panel).collect()
 }

@@ -52,7 +52,7 @@ impl Report<'_> {
     pub fn figures(self) -> Vec<Figure> {
         let Self { summary, digest, traffic, credit } = self;
         let figures = [
-            ("bills", vec![bills::chart(&bills::ranked(summary), &self.money())]),
+            ("bills", bills::charts(&bills::ranked(summary), &self.money())),
             ("community-trades", grid::community(digest)),
             ("grid-trades", self.buildings()),
             ("coalitions", coalitions::charts(digest)),
@@ -67,7 +67,7 @@ impl Report<'_> {
         let Self { summary, digest, traffic, credit } = self;
         let (money, bills) = (self.money(), bills::ranked(summary));
         let mut sections = vec![
-            ("Bills", html! { (bills::chart(&bills, &money)) (bills::table(&bills, &money)) }),
+            ("Bills", bills::section(&bills, &money)),
             ("Grid trades", self.trades()),
             ("Coalitions", self.coalitions()),
             ("Batteries and prices", page::pairs(&storage::charts(digest, &money))),

@@ -205,7 +205,7 @@ impl Sequences {
             *used += size;
             match (session, messages.first()) {
                 (Some(session), Some(first)) => rows.push(self.heading(session, first.to)),
-                _ if follows_session => rows.push(Row::Heading("Outside the coalition".into())),
+                _ if follows_session => rows.push(Row::Heading("Without a coordinator".into())),
                 _ => {}
             }
             follows_session = session.is_some();

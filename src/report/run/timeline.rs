@@ -10,7 +10,7 @@ use crate::{
     },
 };
 
-/// The most columns in a chart. A year of days fits.
+/// The most columns in a chart. Those that pool steps are half as many at most.
 const COLUMNS: usize = 400;
 /// The most ticks on an axis.
 const TICKS: usize = 12;
@@ -43,8 +43,10 @@ impl Timeline {
                 None => format!("Steps {first}–{last}"),
             },
         };
-        let times: Option<Vec<_>> =
-            starts().chain([steps]).map(|step| Some((step, scenario.time(step)?))).collect();
+        // Months begin within weeks.
+        let grain = if width * minutes == 7 * DAY && width > 1 { width.div_ceil(7) } else { width };
+        let times = (0..steps).step_by(grain).chain([steps]);
+        let times: Option<Vec<_>> = times.map(|step| Some((step, scenario.time(step)?))).collect();
         let axis = times.map_or_else(
             || Axis::whole(format!("Step ({} each)", words::duration(minutes)), 0.0, steps as f64),
             |times| calendar(&times),
@@ -135,14 +137,17 @@ pub fn moment(scenario: &Scenario, step: usize) -> String {
 
 /// The steps in a column: the fewest that fit and, if possible, make a round length of time.
 fn width(steps: usize, minutes: usize) -> usize {
-    let least = steps.div_ceil(COLUMNS);
-    let round = ROUND.into_iter().filter(|length| length.is_multiple_of(minutes));
-    let mut widths = round.map(|length| length / minutes);
-    if least == 1 {
-        1
-    } else {
-        widths.find(|width| (least..4 * least).contains(width)).unwrap_or(least)
+    if steps <= COLUMNS {
+        return 1;
     }
+    let least = steps.div_ceil(COLUMNS / 2);
+    // Pairs of days would beat against the week.
+    let round =
+        ROUND.into_iter().filter(|&length| length.is_multiple_of(minutes) && length != 2 * DAY);
+    round
+        .map(|length| length / minutes)
+        .find(|width| (least..8 * least).contains(width))
+        .unwrap_or(least)
 }
 
 fn minute_of_day(time: &ZonedDateTime) -> usize {
@@ -188,6 +193,6 @@ mod tests {
     #[test]
     fn columns_are_round_lengths_of_time_and_never_too_many() {
         let widths = [(96, 15), (672, 15), (35_136, 15), (8760, 60), (1000, 7)];
-        assert_eq!(widths.map(|(steps, minutes)| width(steps, minutes)), [1, 2, 96, 24, 3]);
+        assert_eq!(widths.map(|(steps, minutes)| width(steps, minutes)), [1, 4, 672, 168, 5]);
     }
 }

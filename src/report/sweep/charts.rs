@@ -17,6 +17,14 @@ const POINTS: usize = 60;
 const KINDS: usize = 35;
 const SAVING: &str = "Saving (% of the cost alone)";
 
+/// Somebody who may be curious, and its part of the leak.
+type Party = (&'static str, fn(Leak) -> Exposure);
+pub const PARTIES: [Party; 3] = [
+    ("matchmaker", |leak| leak.matchmaker),
+    ("coordinator", |leak| leak.coordinator),
+    ("member", |leak| leak.member),
+];
+
 /// What a chart shows of each run.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Quantity {
@@ -182,7 +190,7 @@ pub fn against(runs: &Runs<'_>, setting: &str, quantity: Quantity) -> Option<Cha
 pub fn leak(runs: &Runs<'_>) -> Vec<Chart> {
     let places = telling(runs, &["share", "aggregate"], None);
     let (groups, note) = series(runs, places, None, KINDS);
-    let chart = |party: &str, pick: fn(Leak) -> Exposure| {
+    let chart = |(party, pick): Party| {
         let point = |(k, (name, members)): (usize, &(String, Vec<Finished<'_>>))| {
             let all = || members.iter().map(|(_, measures)| measures);
             let known = mean(all().filter_map(|m| Some(1.0 - pick(m.leak?).error?)))?;
@@ -199,9 +207,11 @@ pub fn leak(runs: &Runs<'_>) -> Vec<Chart> {
         let points: Vec<_> = groups.iter().enumerate().filter_map(point).collect();
         let leaks = points.iter().map(|(_, (leak, _), _)| *leak).chain([100.0]);
         let x = Axis::from_zero("Leak (% of a blind guess's error removed)", leaks);
-        let y = Axis::from_zero(SAVING, points.iter().map(|(_, (_, saving), _)| *saving));
-        let mut chart = Chart::new(format!("Saving against the leak to {party}"), x, y, 220);
-        chart.note = format!("{note}At 0% it learns nothing of the net loads; at 100%, all.");
+        let y = Axis::from_zero(SAVING, points.iter().map(|(_, (_, saving), _)| 1.1 * saving));
+        let mut chart =
+            Chart::new(format!("Saving against the leak to a curious {party}"), x, y, 220);
+        chart.note =
+            format!("{note}At 100% it knows the net loads. A better attack may learn more.");
         for (k, point, tip) in &points {
             let colour = DISTINCT[k % DISTINCT.len()];
             chart.dot(*point, colour, *k, tip);
@@ -209,10 +219,5 @@ pub fn leak(runs: &Runs<'_>) -> Vec<Chart> {
         }
         (!points.is_empty()).then_some(chart)
     };
-    let charts = [
-        chart("a curious matchmaker", |leak| leak.matchmaker),
-        chart("a curious coordinator", |leak| leak.coordinator),
-        chart("a curious fellow member", |leak| leak.member),
-    ];
-    charts.into_iter().flatten().collect()
+    PARTIES.into_iter().filter_map(chart).collect()
 }

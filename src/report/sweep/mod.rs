@@ -124,6 +124,8 @@ fn table(runs: &Runs<'_>) -> Markup {
         shown.sort_by(|a, b| key(b).total_cmp(&key(a)));
         shown.truncate(ROWS);
     }
+    let has_leak = runs.finished().any(|(_, measures)| measures.leak.is_some());
+    let parties = if has_leak { &charts::PARTIES[..] } else { &[] };
     let bars = Bars::spanning(shown.iter().copied().filter_map(share));
     html! {
         @if shown.len() < runs.all.len() {
@@ -137,7 +139,9 @@ fn table(runs: &Runs<'_>) -> Markup {
                 th { "Run" }
                 @for name in &runs.varied { th { (runs::flag(name)) } }
                 th { "Saving" } td {} th { "Cost" } th { "Buildings worse off" }
-                th { "ADMM iterations per step" } td {}
+                th { "ADMM iterations per step" }
+                @for (party, _) in parties { th { "Leak to " (party) } }
+                td {}
             } }
             tbody { @for run in shown { @let record = run.record; tr {
                 td { (record.run) }
@@ -149,9 +153,13 @@ fn table(runs: &Runs<'_>) -> Markup {
                     td { (money.amount(measures.cost)) }
                     td.loss[measures.worse_off > 0] { (words::fixed(measures.worse_off as f64, 0)) }
                     td { (words::fixed(measures.admm_iterations_per_step, 1)) }
+                    @for (_, pick) in parties {
+                        @let error = measures.leak.and_then(|leak| pick(leak).error);
+                        td { (error.map_or("–".into(), |error| words::percent(1.0 - error))) }
+                    }
                     td.gap { (caveat(measures).unwrap_or_default()) }
                 } @else {
-                    td.gap colspan="6" {
+                    td.gap colspan=(6 + parties.len()) {
                         "No result: " (words::clip(record.outcome.error().unwrap_or_default(), 300))
                     }
                 }
