@@ -8,7 +8,11 @@ use std::{
         process::ExitStatusExt,
     },
     process::{Child, Command, Stdio},
+    thread,
+    time::Duration,
 };
+
+use serde_json::json;
 
 use crate::support::{BINARY, Desk, assert_says, expect};
 
@@ -34,7 +38,7 @@ fn stalled(mut command: Command) -> Child {
     child
 }
 
-const STALLING: &str = "run town.json --out out --audit /dev/stdout";
+const STALLING: &str = "run town.json --out out --figures out --audit /dev/stdout";
 
 fn signal(desk: &Desk, name: &str, child: &Child) {
     assert!(shell(desk, &format!("kill -s {name} {}", child.id())).status().unwrap().success());
@@ -130,7 +134,7 @@ fn two_runs_into_one_folder_leave_the_result_of_the_last_to_finish() {
     let slow = stalled(desk.command(STALLING));
     desk.succeed("run town.json --out out --scheme decentralised");
     resume(slow);
-    desk.succeed("run town.json --out alone --audit /dev/stdout");
+    desk.succeed("run town.json --out alone --figures alone --audit /dev/stdout");
     assert!(desk.files("out") == desk.files("alone"));
 }
 
@@ -146,6 +150,81 @@ fn a_closed_pipe_is_no_panic() {
         assert!(!error.contains("panicked"), "{error}");
     }
     assert!(desk.path("out/summary.json").exists());
+}
+
+#[test]
+fn no_command_minds_a_closed_pipe_on_either_stream() {
+    let desk = Desk::new();
+    for (arguments, status) in [
+        ("demo --horizon 3 --open-loop", 0),
+        ("compare town.json --steps 4", 0),
+        ("sweep town.json --steps 4 --max-size 1..3 --csv", 0),
+        ("completions bash", 0),
+        ("--help", 0),
+        ("run missing.json", 2),
+    ] {
+        let (reader, writer) = io::pipe().unwrap();
+        drop(reader);
+        let mut command = desk.command(arguments);
+        command.stdout(writer.try_clone().unwrap()).stderr(writer);
+        assert_eq!(command.status().unwrap().code(), Some(status), "{arguments}");
+    }
+}
+
+#[test]
+fn a_full_disk_at_the_last_files_keeps_the_whole_earlier_result() {
+    let desk = Desk::new();
+    desk.scenario(
+        "pair.json",
+        2,
+        json!([{"id": "a", "demand_kwh": 1}, {"id": "b", "demand_kwh": -1}]),
+    );
+    // The limit leaves room for the CSV and JSON files, and none for a page or a plot.
+    for (command, blocks, full) in [
+        ("run pair.json --out out", 16, "out/report.html"),
+        ("compare pair.json --out out", 16, "out/report.html"),
+        ("run pair.json --figures out", 2, "out/bills.svg"),
+        ("sweep pair.json --horizon 1,2 --figures out", 2, "out/against-horizon.svg"),
+    ] {
+        desk.succeed(&format!("{command} --max-size 1"));
+        let before = desk.files("out");
+        let script = format!("ulimit -f {blocks}; exec \"$0\" {command}");
+        let (_, error) = expect(1, shell(&desk, &script).output().unwrap());
+        assert_says(&error, &["cannot write", full, "make room"]);
+        assert!(desk.files("out") == before, "{command}");
+    }
+}
+
+#[test]
+fn a_sweep_whose_page_does_not_fit_is_not_whole_and_keeps_its_rows() {
+    let (desk, command) = (Desk::new(), "sweep town.json --steps 2 --max-size 1,2 --out out");
+    expect(1, shell(&desk, &format!("ulimit -f 16; exec \"$0\" {command}")).output().unwrap());
+    assert_eq!(desk.names("out"), ["sweep.partial.csv"]);
+    assert_says(&desk.succeed(command).1, &["has 2 of 2 runs"]);
+    assert_eq!(desk.names("out"), ["report.html", "sweep.csv"]);
+}
+
+#[test]
+fn a_folder_for_figures_that_cannot_be_made_fails_before_any_work() {
+    let desk = Desk::new();
+    for command in ["run town.json --audit /dev/stdout", "compare town.json", "sweep town.json"] {
+        let mut command = desk.command(&format!("{command} --out out --figures town.json/plots"));
+        let (printed, error) = expect(1, command.output().unwrap());
+        assert_says(&error, &["cannot write", "town.json/plots"]);
+        assert_eq!((printed, desk.names(".")), (String::new(), vec!["town.json".into()]));
+    }
+}
+
+#[test]
+fn a_long_run_shows_no_progress_off_a_terminal() {
+    let desk = Desk::new();
+    let mut command = desk.command("run town.json --audit /dev/stdout");
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    child.stdout.as_mut().unwrap().read_exact(&mut [0; 100]).unwrap();
+    // It stalls for longer than a terminal would go without a bar.
+    thread::sleep(Duration::from_secs(1));
+    let (_, error) = expect(0, child.wait_with_output().unwrap());
+    assert!(error.starts_with("town-8:") && !error.contains(['\r', '\x1b']), "{error}");
 }
 
 #[test]

@@ -3,4 +3,8 @@
 #[cfg(unix)]
 mod faults;
 mod files;
+mod first_use;
+mod page;
+mod report;
+mod studies;
 mod support;
