@@ -9,7 +9,7 @@ use super::{
     writer::VERSION,
 };
 use crate::{
-    model::{Options, Prices, Scheme, limits},
+    model::{Options, Prices, Scenario, Scheme, limits},
     protocol::{Address, Role},
 };
 
@@ -44,6 +44,21 @@ struct Label {
 }
 
 impl Header {
+    /// What the log of this run begins with.
+    pub fn of(scenario: &Scenario, options: &Options) -> Self {
+        let buildings: Vec<String> = scenario.building_ids().map(String::from).collect();
+        Self {
+            scenario: scenario.name().into(),
+            steps: scenario.steps(),
+            step_minutes: scenario.step_minutes,
+            positions: buildings.iter().cloned().zip(0..).collect(),
+            buildings,
+            buy: scenario.tariff.buy.to_vec(),
+            sell: scenario.tariff.sell.to_vec(),
+            options: options.in_force(),
+        }
+    }
+
     /// Reads the first of `lines`.
     pub fn read(lines: &mut Lines<'_>) -> Result<Self, LogError> {
         let foreign = |why: &str| {

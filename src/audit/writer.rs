@@ -9,7 +9,10 @@ use std::{
 use crossbeam_channel::Receiver;
 use serde::Serialize;
 
-use super::chain::{AFTER_HASH, BEFORE_HASH, Chain};
+use super::{
+    LogError, Record,
+    chain::{AFTER_HASH, BEFORE_HASH, Chain},
+};
 use crate::{
     model::{Options, Scenario},
     protocol::{Address, Json},
@@ -64,9 +67,13 @@ struct Header<'a> {
     options: Options,
 }
 
+/// Is shown each message as it is written, which spares parsing the log. Its `text` has no hash yet.
+pub type Listener<'a> = Box<dyn FnMut(&Record<'_>) -> Result<(), LogError> + Send + 'a>;
+
 /// A log that is being written.
-pub struct Writer<W> {
+pub struct Writer<'a, W> {
     out: W,
+    listener: Option<Listener<'a>>,
     text: Json,
     chain: Chain,
     /// Each building's id, escaped for JSON.
@@ -74,9 +81,14 @@ pub struct Writer<W> {
     messages: u64,
 }
 
-impl<W: Write> Writer<W> {
+impl<'a, W: Write> Writer<'a, W> {
     /// Begins the log of a run.
-    pub fn new(out: W, scenario: &Scenario, options: &Options) -> io::Result<Self> {
+    pub fn new(
+        out: W,
+        scenario: &Scenario,
+        options: &Options,
+        listener: Option<Listener<'a>>,
+    ) -> io::Result<Self> {
         let header = Header {
             format: "gridpact-audit",
             version: VERSION,
@@ -94,7 +106,8 @@ impl<W: Write> Writer<W> {
         let ids = scenario.building_ids().map(escape).collect::<Result<_, _>>()?;
         let mut text = serde_json::to_vec(&header)?;
         text.pop();
-        let mut writer = Self { out, text: Json(text), chain: Chain::default(), ids, messages: 0 };
+        let mut writer =
+            Self { out, listener, text: Json(text), chain: Chain::default(), ids, messages: 0 };
         writer.end_line(0)?;
         Ok(writer)
     }
@@ -153,6 +166,22 @@ impl<W: Write> Writer<W> {
         self.text.raw(entry.kind);
         self.text.raw("\",\"payload\":");
         self.text.0.extend_from_slice(payload);
+        if let Some(listener) = &mut self.listener {
+            let (&Entry { step, from, to, kind, .. }, seq) = (entry, self.messages);
+            let (text, payload) =
+                (&self.text.0[start..], str::from_utf8(payload).map_err(io::Error::other)?);
+            listener(&Record {
+                line: seq + 2,
+                text,
+                seq,
+                step,
+                from,
+                to,
+                kind: kind.into(),
+                payload,
+            })
+            .map_err(io::Error::other)?;
+        }
         self.messages += 1;
         self.end_line(start)
     }

@@ -9,7 +9,7 @@ use std::{
 use super::{RunError, Summary, metrics::Metrics, settings};
 use crate::{
     actors::{self, Failure, Sinks},
-    audit::writer::Writer,
+    audit::writer::{Listener, Writer},
     model::{Options, Row, Scenario},
 };
 
@@ -33,12 +33,13 @@ pub struct Simulation<'a> {
     options: &'a Options,
     observer: Box<Observer<'a>>,
     audit: Option<Box<dyn Write + Send + 'a>>,
+    listener: Option<Listener<'a>>,
 }
 
 impl<'a> Simulation<'a> {
     /// A simulation that has not begun.
     pub fn new(scenario: &'a Scenario, options: &'a Options) -> Self {
-        Self { scenario, options, observer: Box::new(|_| Ok(())), audit: None }
+        Self { scenario, options, observer: Box::new(|_| Ok(())), audit: None, listener: None }
     }
 
     /// Calls `observer` with each step's rows, in building order. An error from it ends the run.
@@ -52,6 +53,11 @@ impl<'a> Simulation<'a> {
         Self { audit: Some(Box::new(out)), ..self }
     }
 
+    /// Shows `listener` each message of the audit log, if one is written.
+    pub(crate) fn on_message(self, listener: Listener<'a>) -> Self {
+        Self { listener: Some(listener), ..self }
+    }
+
     /// Checks the options as [`Self::run`] will, without running.
     pub fn check(&self) -> Result<(), RunError> {
         settings::prepare(self.scenario, self.options).map(drop).map_err(RunError::Options)
@@ -59,7 +65,7 @@ impl<'a> Simulation<'a> {
 
     /// Runs it to the end.
     pub fn run(self) -> Result<Summary, RunError> {
-        let Self { scenario, options, mut observer, audit } = self;
+        let Self { scenario, options, mut observer, audit, listener } = self;
         let commons = settings::prepare(scenario, options).map_err(RunError::Options)?;
         let (arbiters, mut metrics) =
             (settings::arbiters(scenario, options), Metrics::new(scenario));
@@ -68,12 +74,12 @@ impl<'a> Simulation<'a> {
             observer(rows)
         };
         let writer = audit
-            .map(|out| Writer::new(out, scenario, options))
+            .map(|out| Writer::new(out, scenario, options, listener))
             .transpose()
             .map_err(RunError::Audit)?;
         let (log, batches) = crossbeam_channel::bounded(LOG_QUEUE);
         let tally = thread::scope(|scope| {
-            let write = |mut writer: Writer<_>| {
+            let write = |mut writer: Writer<'a, _>| {
                 let drain = move || writer.drain(batches, arbiters).map(|()| writer);
                 thread::Builder::new().name("audit".into()).spawn_scoped(scope, drain)
             };
