@@ -18,7 +18,7 @@ use crate::{
     Options, RunError, Scenario, Scheme, Simulation, Summary,
     report::{
         advice,
-        run::{Digest, Report, Tap, Traffic},
+        run::{Digest, Report, Transcript},
         schedule::Schedule,
         text,
     },
@@ -99,12 +99,13 @@ impl Request {
         let mut log = self.audit.as_ref().map(|path| Draft::create(path, inputs)).transpose()?;
 
         let mut digest = (page_file.is_some() || figures.is_some()).then(|| Digest::new(scenario));
-        let (summary, traffic) =
+        let (summary, transcript) =
             simulate(scenario, &options, schedule_file.as_mut(), log.as_mut(), digest.as_mut())?;
 
         let mut drafts: Vec<_> = log.into_iter().chain(schedule_file).collect();
         if let Some(digest) = &digest {
-            let report = Report { summary: &summary, digest, traffic: traffic.as_ref(), credit };
+            let report =
+                Report { summary: &summary, digest, transcript: transcript.as_ref(), credit };
             if let Some(figures) = figures {
                 drafts.extend(figures.fill(report.figures())?);
             }
@@ -137,13 +138,11 @@ fn simulate(
     schedule: Option<&mut Draft>,
     log: Option<&mut Draft>,
     mut digest: Option<&mut Digest<'_>>,
-) -> Result<(Summary, Option<Traffic>), Failure> {
+) -> Result<(Summary, Option<Transcript>), Failure> {
     let schedule = schedule.map(|file| Schedule::new(scenario, file));
     let mut schedule = schedule.transpose().map_err(output::write_failure)?;
-    let (log, mut tap) = match log {
-        Some(log) if digest.is_some() => (None, Some(Tap::new(log).map_err(RunError::Start)?)),
-        log => (log, None),
-    };
+    let mut transcript =
+        (log.is_some() && digest.is_some()).then(|| Transcript::new(scenario, options));
     let progress = Progress::start();
     let mut simulation = Simulation::new(scenario, options).on_step(|rows| {
         progress.set((rows[0].step + 1) as f64 / scenario.steps() as f64);
@@ -152,14 +151,15 @@ fn simulate(
     });
     if let Some(log) = log {
         simulation = simulation.audit(log);
-    } else if let Some(tap) = &mut tap {
-        simulation = simulation.audit(tap);
+    }
+    if let Some(transcript) = &mut transcript {
+        simulation = simulation.on_message(Box::new(|record| transcript.add(record)));
     }
     let summary = simulation.run().map_err(|error| match error {
         RunError::Observer(error) => output::write_failure(error),
         other => other.into(),
     })?;
     schedule.map_or(Ok(()), Schedule::finish).map_err(output::write_failure)?;
-    let unread = |error| Failure::Run(format!("the report cannot follow the audit log: {error}"));
-    Ok((summary, tap.map(Tap::finish).transpose().map_err(unread)?))
+    transcript.iter_mut().for_each(Transcript::close);
+    Ok((summary, transcript))
 }

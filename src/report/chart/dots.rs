@@ -21,7 +21,7 @@ pub fn draw(dots: &[Dot]) -> Markup {
     let draw = |(k, dot): (usize, &Dot)| {
         let (x, y) = dot.place;
         let is_near =
-            |other: &&Dot| (other.place.0 - x).abs().max((other.place.1 - y).abs()) < 0.006;
+            |other: &&Dot| (other.place.0 - x).abs() < 0.01 && (other.place.1 - y).abs() < 0.018;
         let covering = dots[k + 1..].iter().filter(is_near).take(PILE - 1).count();
         let covered = dots[..=k].iter().rev().filter(is_near).take(PILE);
         let tips: Vec<_> = covered.map(|dot| &*dot.tip).collect();

@@ -82,6 +82,7 @@ impl Excerpt {
         html! {
             p.note {
                 "Pick a message to see all that its receiver was told. "
+                "Numbers in brackets are equations of arXiv:2603.28562. "
                 @if self.stride > 1 {
                     "This page has room for one step in " (self.stride) "; the audit log has them all."
                 }

@@ -11,7 +11,7 @@ mod privacy;
 mod sequence;
 mod storage;
 mod timeline;
-mod traffic;
+mod transcript;
 
 use maud::{Markup, html};
 
@@ -26,7 +26,7 @@ use crate::{
     model::{Check, Scheme},
 };
 pub use digest::Digest;
-pub use traffic::{Tap, Traffic};
+pub use transcript::Transcript;
 
 /// A finished run, and all that was gathered on the way.
 #[derive(Clone, Copy, Debug)]
@@ -34,7 +34,7 @@ pub struct Report<'a> {
     pub summary: &'a Summary,
     pub digest: &'a Digest<'a>,
     /// If the run was audited.
-    pub traffic: Option<&'a Traffic>,
+    pub transcript: Option<&'a Transcript>,
     /// For the data, if any is owed.
     pub credit: &'a str,
 }
@@ -50,31 +50,32 @@ impl Report<'_> {
 
     /// Every plot as an SVG file.
     pub fn figures(self) -> Vec<Figure> {
-        let Self { summary, digest, traffic, credit } = self;
+        let Self { summary, digest, transcript, credit } = self;
         let figures = [
             ("bills", bills::charts(&bills::ranked(summary), &self.money())),
             ("community-trades", grid::community(digest)),
             ("grid-trades", self.buildings()),
             ("coalitions", coalitions::charts(digest)),
             ("batteries-and-prices", storage::charts(digest, &self.money())),
-            ("who-saw-what", vec![privacy::chart(digest, traffic)]),
+            ("who-saw-what", vec![privacy::chart(digest, transcript)]),
         ];
         figures.into_iter().map(|(name, charts)| chart::figure(name, &charts, credit)).collect()
     }
 
     /// The whole page.
     pub fn page(self) -> String {
-        let Self { summary, digest, traffic, credit } = self;
+        let Self { summary, digest, transcript, credit } = self;
         let (money, bills) = (self.money(), bills::ranked(summary));
         let mut sections = vec![
             ("Bills", bills::section(&bills, &money)),
             ("Grid trades", self.trades()),
             ("Coalitions", self.coalitions()),
             ("Batteries and prices", page::pairs(&storage::charts(digest, &money))),
-            ("Who saw what", privacy::section(digest, &summary.options, traffic)),
+            ("Who saw what", privacy::section(digest, &summary.options, transcript)),
         ];
-        sections
-            .extend(traffic.map(|traffic| ("Messages", traffic.excerpt.section(digest.scenario))));
+        sections.extend(
+            transcript.map(|transcript| ("Messages", transcript.excerpt.section(digest.scenario))),
+        );
         sections.push(("Settings", page::settings(&summary.options, &[])));
         let subject = format!(
             "{} · {} · {} of {} · {} scheme",

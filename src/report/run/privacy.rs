@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::{digest::Digest, traffic::Traffic};
+use super::{digest::Digest, transcript::Transcript};
 use crate::{
     model::{Aggregate, Check, Options, Scheme, Share, Solver},
     protocol::{CATALOGUE, Role},
@@ -55,11 +55,11 @@ fn parties(options: &Options) -> [(&'static str, String); 4] {
 }
 
 /// How a building's circle widens with time.
-pub fn chart(digest: &Digest<'_>, traffic: Option<&Traffic>) -> Chart {
+pub fn chart(digest: &Digest<'_>, transcript: Option<&Transcript>) -> Chart {
     let timeline = &digest.totals.timeline;
     let mut series =
         vec![("Partners in coalitions that were applied", BLUE, digest.company.growth.clone())];
-    if let Some(growth) = traffic.map(|traffic| traffic.exposure.growth()) {
+    if let Some(growth) = transcript.map(|transcript| transcript.exposure.growth()) {
         // An open loop has all of its messages in step 0.
         let at = |column| growth[(timeline.edges(column).1 as usize).min(growth.len()) - 1];
         series.push((
@@ -85,7 +85,7 @@ pub fn chart(digest: &Digest<'_>, traffic: Option<&Traffic>) -> Chart {
     chart.with(hover)
 }
 
-pub fn section(digest: &Digest<'_>, options: &Options, traffic: Option<&Traffic>) -> Markup {
+pub fn section(digest: &Digest<'_>, options: &Options, transcript: Option<&Transcript>) -> Markup {
     html! {
         @if options.scheme == Scheme::Decentralised {
             p { "Nobody saw anything: each building planned alone, and sent no numbers." }
@@ -98,16 +98,16 @@ pub fn section(digest: &Digest<'_>, options: &Options, traffic: Option<&Traffic>
                 "Plans and trades can give meter readings away. "
                 code { "gridpact audit leakage" } " measures how many."
             }
-            (chart(digest, traffic))
+            (chart(digest, transcript))
         }
-        @if let Some(traffic) = traffic { (routes(traffic)) } @else {
+        @if let Some(transcript) = transcript { (routes(transcript)) } @else {
             p.note { "Add " code { "--audit FILE" } " to count every party and browse the messages here." }
         }
     }
 }
 
 /// Every kind of message that was sent, by its receiver.
-fn routes(traffic: &Traffic) -> Markup {
+fn routes(transcript: &Transcript) -> Markup {
     let receivers = [Role::Matchmaker, Role::Coordinator, Role::Clock, Role::Building];
     html! { details {
         summary { "Every kind of message in the log, by its receiver" }
@@ -116,7 +116,7 @@ fn routes(traffic: &Traffic) -> Markup {
                 th { "To" } th { "From" } th { "Kind" } th { "Meaning" } th.number { "Messages" }
             } }
             tbody { @for receiver in receivers {
-                @for (&(to, from, kind), &count) in &traffic.routes { @if to == receiver { tr {
+                @for (&(to, from, kind), &count) in &transcript.routes { @if to == receiver { tr {
                     th { (to.name()) } td { (from.name()) } td { code { (CATALOGUE[kind].name) } }
                     td { (CATALOGUE[kind].doc.replace('`', "")) }
                     td.number { (words::fixed(count as f64, 0)) }
