@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::{
     Failure,
-    options::Flags,
+    options::{Extent, Flags},
     output::{self, Draft, Figures, Progress},
     print, warn,
 };
@@ -17,7 +17,7 @@ use crate::{
         self,
         study::{Style, comparison_csv, comparison_table},
     },
-    study::{self, Outcome, Part},
+    study::{self, Outcome},
 };
 
 const EXAMPLES: &str = "\
@@ -41,12 +41,8 @@ pub struct Compare {
     /// Run every scheme, however long it takes
     #[arg(long, conflicts_with = "schemes")]
     all: bool,
-    /// Use only the first N buildings of the scenario [default: all]
-    #[arg(long, value_name = "N")]
-    buildings: Option<usize>,
-    /// Use only its first N steps [default: all]
-    #[arg(long, value_name = "N")]
-    steps: Option<usize>,
+    #[command(flatten)]
+    extent: Extent,
     /// Create DIR and write compare.json, compare.csv and report.html into it
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -89,7 +85,7 @@ pub fn json(result: &impl Serialize) -> Result<String, Failure> {
 impl Compare {
     pub fn execute(self) -> Result<(), Failure> {
         let whole = Scenario::load(&self.scenario)?;
-        let scenario = Part { buildings: self.buildings, steps: self.steps }.of(&whole)?;
+        let scenario = self.extent.part().of(&whole)?;
         let options = self.flags.options(Scheme::default());
         scenario.warnings().iter().for_each(warn);
         let inputs = [&*self.scenario];

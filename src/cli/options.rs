@@ -1,10 +1,28 @@
-//! The flags that set a run's [`Options`].
+//! The flags that set a run's [`Options`], and its part of the scenario.
 
 use clap::Args;
 
 use crate::{
     Admm, Aggregate, Check, CurrentStep, ForecastSource, Options, Scheme, Settle, Share, Solver,
+    study::Part,
 };
+
+/// How much of a scenario is used.
+#[derive(Debug, Args)]
+pub struct Extent {
+    /// Use only the first N buildings of the scenario [default: all]
+    #[arg(long, value_name = "N")]
+    buildings: Option<usize>,
+    /// Use only its first N steps [default: all]
+    #[arg(long, value_name = "N")]
+    steps: Option<usize>,
+}
+
+impl Extent {
+    pub fn part(&self) -> Part {
+        Part { buildings: self.buildings, steps: self.steps }
+    }
+}
 
 /// Every option but the scheme, which each command takes in its own way.
 #[derive(Clone, Debug, Args)]

@@ -10,7 +10,7 @@ use clap::Args;
 use super::{
     Failure,
     compare::json,
-    options::Flags,
+    options::{Extent, Flags},
     output::{self, Draft, Figures, Progress},
     print, warn,
 };
@@ -42,12 +42,16 @@ pub struct Run {
     /// The scenario file
     scenario: PathBuf,
     #[command(flatten)]
+    extent: Extent,
+    #[command(flatten)]
     request: Request,
 }
 
 impl Run {
     pub fn execute(self) -> Result<(), Failure> {
-        self.request.execute(&Scenario::load(&self.scenario)?, &[&self.scenario], "")
+        let whole = Scenario::load(&self.scenario)?;
+        let scenario = self.extent.part().of(&whole)?;
+        self.request.execute(&scenario, &[&self.scenario], "")
     }
 }
 

@@ -113,3 +113,12 @@ fn names_stay_text() {
         assert!(desk.ok(&format!("{command} --markdown")).contains(r"=1+1\|\<b\>"));
     }
 }
+
+#[test]
+fn a_row_for_part_of_a_scenario_can_be_run_alone() {
+    let (desk, part) = (Desk::new(), "street.json --buildings 3 --steps 2 --scheme limited");
+    let run: Value = serde_json::from_str(&desk.ok(&format!("run {part} --json"))).unwrap();
+    assert_eq!((run["bills"].as_object().unwrap().len(), &run["steps"]), (3, &json!(2)));
+    assert_eq!(run["cost"], number(&rows(&desk.ok(&format!("compare {part} --csv")))[0], "cost"));
+    desk.fails("run street.json --steps 5", 2, "from 1 to 4");
+}
