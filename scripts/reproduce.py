@@ -36,11 +36,8 @@ class Community:
     buildings: int
     steps: int
     step_minutes: int
-    is_whole: bool
 
     def words(self, counts: list[int] | None = None) -> list[str]:
-        if self.is_whole and not counts:
-            return [str(self.path)]
         buildings = ",".join(map(str, counts or [self.buildings]))
         return [str(self.path), "--buildings", buildings, "--steps", str(self.steps)]
 
@@ -66,8 +63,7 @@ def communities(binary: str, scenario: Path | None) -> dict[str, Community]:
                 print(f"warning: {warning}", file=sys.stderr)
         found = overviews[path]
         buildings, steps = min(buildings, len(found["buildings"])), min(STEPS, found["steps"])
-        is_whole = (buildings, steps) == (len(found["buildings"]), found["steps"])
-        return Community(path, buildings, steps, found["step_minutes"], is_whole)
+        return Community(path, buildings, steps, found["step_minutes"])
 
     # The quick ones come first, and leave their spare time to the others.
     return {
