@@ -18,6 +18,7 @@ mod router;
 mod runtime;
 #[cfg(test)]
 mod tests;
+mod turnstile;
 
 pub use commons::Commons;
 pub use post::Tally;

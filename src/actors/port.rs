@@ -49,9 +49,18 @@ struct Held {
 }
 
 impl Held {
+    /// Where the reply of `sender` belongs. A whole district is found without a search.
+    fn place_of(&self, sender: Address) -> Option<usize> {
+        let guess = sender.index.wrapping_sub(self.replies.first()?.0.index) as usize;
+        match self.replies.get(guess) {
+            Some((from, _)) if *from == sender => Some(guess),
+            _ => self.replies.binary_search_by_key(&sender, |(from, _)| *from).ok(),
+        }
+    }
+
     fn put(&mut self, stamped: Box<Stamped>) {
-        match self.replies.binary_search_by_key(&stamped.letter.from, |(from, _)| *from) {
-            Ok(place) if self.replies[place].1.is_none() => {
+        match self.place_of(stamped.letter.from) {
+            Some(place) if self.replies[place].1.is_none() => {
                 self.replies[place].1 = Some(stamped);
                 self.missing -= 1;
             }

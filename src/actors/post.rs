@@ -136,10 +136,10 @@ impl Post {
                 payload: start..text.0.len(),
             });
         }
-        self.router.dispatch(Box::new(Stamped {
+        self.router.dispatch(Stamped {
             stamp,
             letter: Letter { step, from, to, message: payload.into() },
-        }));
+        });
         if self.log.as_ref().is_some_and(|(_, batch)| batch.borrow().text.0.len() >= TEXT) {
             self.flush_log();
         }
@@ -148,7 +148,7 @@ impl Post {
     /// Returns a letter that has arrived, unless `--shuffle` sends it to the back of its mailbox.
     pub fn admit(&self, stamped: Box<Stamped>) -> Option<Box<Stamped>> {
         if self.shuffle.as_ref().is_some_and(|random| random.borrow_mut().below(3) > 0) {
-            self.router.dispatch(stamped);
+            self.router.requeue(stamped);
             return None;
         }
         Some(stamped)

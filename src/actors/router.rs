@@ -19,13 +19,18 @@ use super::{
     Commons,
     host::{Delivery, Host},
     post::Stamped,
+    turnstile::Turnstile,
 };
 use crate::protocol::{Address, Role};
 
 /// A parcel leaves when it holds so many letters, or when either arbiter runs out of work.
-const PARCEL: usize = 64;
+const PARCEL: usize = 16;
 /// How long an arbiter without work stays awake. Waking it costs more than an ADMM iteration.
 const LINGER: Duration = Duration::from_micros(300);
+
+/// The counters of [`Station::progress`].
+const CAUSED: usize = 0;
+const DEALT_WITH: usize = 1;
 
 /// Keeps what different threads write on different cache lines.
 #[derive(Debug, Default)]
@@ -79,7 +84,7 @@ impl Exchange {
         let total = |k: usize| {
             self.stations.iter().map(|station| station.progress.0[k].load(Relaxed)).sum::<u64>()
         };
-        Some(total(1)).filter(|&done| done == total(0))
+        Some(total(DEALT_WITH)).filter(|&done| done == total(CAUSED))
     }
 }
 
@@ -89,6 +94,7 @@ pub struct Router {
     pub arbiter: usize,
     /// Letters in this arbiter's mailboxes, and actors yet to start.
     waiting: Cell<usize>,
+    turnstile: RefCell<Turnstile>,
     /// Parcels that its porter has handed out.
     opened: Cell<u64>,
     /// For each arbiter, the parcel that is being filled.
@@ -106,6 +112,7 @@ impl Router {
             exchange,
             arbiter,
             waiting: Cell::new(actors),
+            turnstile: RefCell::default(),
             opened: Cell::new(0),
             parcels: RefCell::new((0..arbiters).map(|_| Parcel(Vec::new())).collect()),
             open: RefCell::default(),
@@ -124,25 +131,57 @@ impl Router {
     }
 
     /// Sends a letter on its way.
-    pub fn dispatch(&self, stamped: Box<Stamped>) {
-        self.advance(0);
-        self.route(stamped);
+    #[inline]
+    pub fn dispatch(&self, stamped: Stamped) {
+        let answered = Turnstile::is_answer(&stamped.letter).then_some(stamped.letter.from.size);
+        self.advance(CAUSED);
+        match self.exchange.mailbox(stamped.letter.to).1 {
+            arbiter if arbiter == self.arbiter => self.deliver(Box::new(stamped)),
+            arbiter => self.pack(arbiter, stamped),
+        }
+        if let Some(members) = answered {
+            self.turnstile.borrow_mut().leave(members);
+            self.admit_requests();
+        }
     }
 
-    fn route(&self, stamped: Box<Stamped>) {
-        let (mailbox, arbiter) = self.exchange.mailbox(stamped.letter.to);
-        if *arbiter == self.arbiter {
-            self.waiting.set(self.waiting.get() + 1);
-            return mailbox.do_send(Delivery(stamped));
+    /// Puts a letter that has reached this arbiter at the back of its mailbox.
+    pub fn requeue(&self, stamped: Box<Stamped>) {
+        self.advance(CAUSED);
+        self.hand_over(stamped);
+    }
+
+    fn deliver(&self, stamped: Box<Stamped>) {
+        if Turnstile::is_request(&stamped.letter) {
+            // A queued request is not under way: behind a silent coalition, it is part of a stall.
+            self.advance(DEALT_WITH);
+            self.turnstile.borrow_mut().queue(stamped);
+            self.admit_requests();
+        } else {
+            self.hand_over(stamped);
         }
-        let parcel = &mut self.parcels.borrow_mut()[*arbiter];
+    }
+
+    fn admit_requests(&self) {
+        while let Some(request) = self.turnstile.borrow_mut().admit() {
+            self.requeue(request);
+        }
+    }
+
+    fn hand_over(&self, stamped: Box<Stamped>) {
+        self.waiting.set(self.waiting.get() + 1);
+        self.exchange.mailbox(stamped.letter.to).0.do_send(Delivery(stamped));
+    }
+
+    fn pack(&self, arbiter: usize, stamped: Stamped) {
+        let parcel = &mut self.parcels.borrow_mut()[arbiter];
         if parcel.0.is_empty() {
             parcel.0.reserve(PARCEL);
-            self.open.borrow_mut().push(*arbiter);
+            self.open.borrow_mut().push(arbiter);
         }
         parcel.0.push(stamped);
-        if parcel.0.len() >= PARCEL || self.is_idle(*arbiter) {
-            self.ship(*arbiter, parcel);
+        if parcel.0.len() >= PARCEL || self.is_idle(arbiter) {
+            self.ship(arbiter, parcel);
         }
     }
 
@@ -161,8 +200,9 @@ impl Router {
 
     /// Notes that a letter, or an actor's start, has been dealt with.
     pub fn note_done(&self) {
-        self.advance(1);
+        self.advance(DEALT_WITH);
         self.waiting.set(self.waiting.get() - 1);
+
         let (is_last, mut parcels) = (self.waiting.get() == 0, self.parcels.borrow_mut());
         self.open.borrow_mut().retain(|&arbiter| {
             if is_last || self.is_idle(arbiter) {
@@ -183,15 +223,15 @@ impl Router {
         }
         station.is_idle.0.store(true, Relaxed);
         let began = Instant::now();
+        // Yielding lends the core to the threads that collect the schedule and write the log.
         while self.lingers && !has_arrived() && began.elapsed() < LINGER {
-            std::hint::spin_loop();
+            std::thread::yield_now();
         }
     }
 }
 
-/// Letters from one arbiter to another.
-#[expect(clippy::vec_box, reason = "letters travel boxed, and are too large to move cheaply")]
-pub struct Parcel(Vec<Box<Stamped>>);
+/// Letters from one arbiter to another. They lie side by side, which the other core reads fastest.
+pub struct Parcel(Vec<Stamped>);
 
 impl Message for Parcel {
     type Result = ();
@@ -210,6 +250,6 @@ impl Handler<Parcel> for Porter {
     fn handle(&mut self, Parcel(letters): Parcel, _: &mut Context<Self>) {
         let router = &self.0;
         router.opened.set(router.opened.get() + 1);
-        letters.into_iter().for_each(|stamped| router.route(stamped));
+        letters.into_iter().for_each(|stamped| router.deliver(Box::new(stamped)));
     }
 }
