@@ -140,31 +140,39 @@ fn lay_out(commons: Commons, arbiters: usize) -> (Arc<Exchange>, Vec<Cast>) {
         commons.options.max_size
     };
     let hand = hand.min(buildings.div_ceil(arbiters));
-    let mut actors: Vec<Vec<_>> = (0..arbiters).map(|_| Vec::new()).collect();
-    let mut mailboxes = Vec::with_capacity(2 * buildings + districts + 1);
     let roles = [
         (Role::Building, buildings),
         (Role::Coordinator, buildings),
         (Role::Matchmaker, districts),
         (Role::Clock, 1),
     ];
-    for (role, index) in
-        roles.into_iter().flat_map(|(role, count)| (0..count).map(move |index| (role, index)))
-    {
+    let mut dealt = vec![Vec::new(); arbiters];
+    let everybody = roles.into_iter().flat_map(|(role, count)| (0..count).map(move |k| (role, k)));
+    for (place, (role, index)) in everybody.enumerate() {
         let arbiter = match role {
             Role::Building | Role::Coordinator => index / hand % arbiters,
             Role::Matchmaker => index % arbiters,
             Role::Clock => arbiters - 1,
         };
-        let (sender, receiver) = channel(0);
-        mailboxes.push((Addr::new(sender), arbiter));
-        actors[arbiter].push((Address { role, index: index as u32, size: 0 }, receiver));
+        dealt[arbiter].push((place, Address { role, index: index as u32, size: 0 }));
     }
+    // Made an arbiter at a time, no two threads' mailboxes share a cache line.
+    let mut mailboxes = vec![None; 2 * buildings + districts + 1];
+    let mut open = |arbiter, (place, actor): (usize, Address)| {
+        let (sender, receiver) = channel(0);
+        mailboxes[place] = Some((Addr::new(sender), arbiter));
+        (actor, receiver)
+    };
+    let actors = dealt
+        .into_iter()
+        .enumerate()
+        .map(|(arbiter, dealt)| dealt.into_iter().map(|actor| open(arbiter, actor)).collect());
     let staff = |actors: Vec<_>| {
         let (sender, porter) = channel(0);
         (Station::new(Addr::new(sender), actors.len()), Cast { actors, porter })
     };
-    let (stations, casts) = actors.into_iter().map(staff).unzip();
+    let (stations, casts) = actors.map(staff).unzip();
+    let mailboxes = mailboxes.into_iter().flatten().collect();
     (
         Arc::new(Exchange { commons, mailboxes, stations, is_stopping: AtomicBool::new(false) }),
         casts,
