@@ -1,10 +1,17 @@
 //! `gridpact generate`.
 
-use std::path::PathBuf;
+use std::{
+    io::{BufWriter, Write},
+    path::PathBuf,
+};
 
 use clap::Args;
 
-use super::{Failure, print, save::save};
+use super::{
+    Failure,
+    output::{self, Draft},
+    print,
+};
 use crate::scenario::{printable, synthetic};
 
 /// Make a synthetic community of homes, shops and farms
@@ -29,7 +36,11 @@ impl Generate {
     pub fn execute(self) -> Result<(), Failure> {
         let Self { buildings, days, seed, out } = self;
         let community = synthetic::community(buildings, days, seed)?;
-        save(&out, |mut file| community.write(&mut file))?;
+        let mut draft = Draft::create(&out, &[])?;
+        let mut file = BufWriter::with_capacity(1 << 16, &mut draft);
+        community.write(&mut file).and_then(|()| file.flush()).map_err(output::write_failure)?;
+        drop(file);
+        output::publish([draft])?;
         let path = printable(out.display());
         print(format_args!(
             "Wrote {path}: a synthetic community (buildings: {buildings}, days: {days})\n"

@@ -4,7 +4,11 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand, ValueEnum, value_parser};
 
-use super::{Failure, print, save::save, warn};
+use super::{
+    Failure,
+    output::{self, Draft},
+    print, warn,
+};
 use crate::scenario::import::{Selection, citylearn, emsx, simbench};
 use crate::scenario::{Overview, ScenarioError, printable};
 
@@ -114,6 +118,7 @@ impl Import {
             Selection { buildings: common.buildings.clone(), days, buy, sell },
             common.out.clone(),
         );
+        let draft = Draft::create(&out, &[])?;
         let converted = match self.data_set {
             DataSet::Emsx { dir, start, align, leads, .. } => {
                 let by_calendar = align == Align::Calendar;
@@ -131,7 +136,7 @@ impl Import {
             }
         };
         let imported = converted.map_err(ScenarioError::new)?.check()?;
-        save(&out, |file| file.write_all(imported.json.as_bytes()))?;
+        output::publish([draft.fill(&imported.json)?])?;
         imported.scenario.warnings().iter().for_each(warn);
         let title = Overview::new(&imported.scenario, false).title();
         let notes = imported.notes.join("\n");

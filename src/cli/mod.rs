@@ -10,7 +10,7 @@ mod import;
 mod options;
 mod output;
 mod run;
-mod save;
+
 mod sweep;
 mod validate;
 
