@@ -14,6 +14,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -39,6 +40,16 @@ def side_by_side(first: Probe, second: Probe, repeats: int) -> tuple[Sample, Sam
 
     firsts, seconds = zip(*((first(), second()) for _ in range(repeats)))
     return typical(firsts), typical(seconds)
+
+
+def twice_at_once(probe: Probe) -> Probe:
+    """The slower of two copies, which shows what the machine's second core is worth."""
+
+    def both() -> Sample:
+        with ThreadPoolExecutor(2) as pool:
+            return Sample(max(pool.map(lambda _: probe().seconds, range(2))))
+
+    return both
 
 
 def duration(seconds: float) -> str:
@@ -139,14 +150,14 @@ def scaling(bench: Bench) -> None:
     whole = side_by_side(bench.run(large), bench.run(small), 3)
     row("10,000 / 1,000 buildings", whole, "≤", 25, f"{whole[0].megabytes:.0f} MB (target 1,000)")
     districts = "--district-size", "1000"
-    pair = side_by_side(bench.run(city, *districts), bench.run(large, *districts), 3)
+    pair = side_by_side(bench.run(city, *districts), bench.run(large, *districts), 1)
     lost = 1 - pair[1].saving / whole[0].saving
     note = f"{pair[0].megabytes:.0f} MB (target 4,000); at 10,000, districts give up {lost:.1%} of the saving"
     row("100,000 / 10,000 in districts of 1,000", pair, "≤", 12, note)
 
     spans = bench.generate(70, 360), bench.generate(70, 36)
     out = "--out", str(bench.scratch / "out")
-    pair = side_by_side(bench.run(spans[0], *out), bench.run(spans[1], *out), 3)
+    pair = side_by_side(bench.run(spans[0], *out), bench.run(spans[1], *out), 1)
     files = " / ".join(f"{path.stat().st_size / 2**20:.0f}" for path in spans)
     note = f"{pair[0].megabytes:.0f} / {pair[1].megabytes:.0f} MB, for input files of {files} MB"
     row("70 buildings with `--out`: 360 / 36 days", pair, "≤", 11, note)
@@ -155,7 +166,9 @@ def scaling(bench: Bench) -> None:
 def overheads(bench: Bench) -> None:
     town, city = SCENARIOS / "town-70.json", SCENARIOS / "town-1000.json"
     one, two = (bench.run(city, "--threads", threads) for threads in "12")
-    row("town-1000: one thread / two", side_by_side(one, two, 15), "≥", 1.6)
+    single, double = side_by_side(one, twice_at_once(one), 9)
+    note = f"two unrelated runs at once reach {2 * single.seconds / double.seconds:.2f}"
+    row("town-1000: one thread / two", side_by_side(one, two, 21), "≥", 1.6, note)
     pair = side_by_side(bench.run(town), bench.run(town, "--threads", "1"), 41)
     row(
         "town-70: default / one thread",

@@ -28,9 +28,6 @@ const PARCEL: usize = 16;
 /// How long an arbiter without work stays awake. Waking it costs more than an ADMM iteration.
 const LINGER: Duration = Duration::from_micros(300);
 
-/// It looks for a parcel so often, a few microseconds in all, before it offers its core to others.
-const SPINS: usize = 200;
-
 /// The counters of [`Station::progress`].
 const CAUSED: usize = 0;
 const DEALT_WITH: usize = 1;
@@ -183,7 +180,7 @@ impl Router {
             self.open.borrow_mut().push(arbiter);
         }
         parcel.0.push(stamped);
-        if parcel.0.len() >= PARCEL || self.is_idle(arbiter) {
+        if parcel.0.len() >= PARCEL {
             self.ship(arbiter, parcel);
         }
     }
@@ -226,14 +223,9 @@ impl Router {
         }
         station.is_idle.0.store(true, Relaxed);
         let began = Instant::now();
+        // Yielding lends the core to the threads that collect the schedule and write the log.
         while self.lingers && !has_arrived() && began.elapsed() < LINGER {
-            for _ in (0..SPINS).take_while(|_| !has_arrived()) {
-                std::hint::spin_loop();
-            }
-            // This lends the core to the threads that collect the schedule and write the log.
-            if !has_arrived() {
-                std::thread::yield_now();
-            }
+            std::thread::yield_now();
         }
     }
 }

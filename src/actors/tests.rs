@@ -12,9 +12,13 @@ fn failure(arbiters: usize, sabotage: fn(&Letter) -> bool) -> String {
             {"id": "buyer", "demand_kwh": [2, 2, 2]}, {"id": "seller", "demand_kwh": 0, "generation_kwh": 3}]}"#,
     )
     .unwrap();
-    let mut commons = Commons::new(&scenario, &Options::default());
+    failure_of(&scenario, arbiters, sabotage)
+}
+
+fn failure_of(scenario: &Scenario, arbiters: usize, sabotage: fn(&Letter) -> bool) -> String {
+    let mut commons = Commons::new(scenario, &Options::default());
     commons.sabotage = Some(sabotage);
-    match simulate(&scenario, commons, arbiters, Sinks { rows: &mut |_| Ok(()), log: None }) {
+    match simulate(scenario, commons, arbiters, Sinks { rows: &mut |_| Ok(()), log: None }) {
         Err(Failure::Actor { actor, step, cause }) => format!("{actor}, step {step}: {cause}"),
         other => panic!("{other:?}"),
     }
@@ -40,6 +44,27 @@ fn a_message_that_is_never_answered_names_the_silent_actor() {
         assert_eq!(
             failure(arbiters, |letter| !is(letter, "close", Role::Coordinator, 0)),
             "coordinator/buyer.2, step 1: never sent the `stage_report` that clock awaits"
+        );
+    }
+}
+
+#[test]
+fn coalitions_that_queue_behind_silent_ones_do_not_hide_the_stall() {
+    let pair = |k| {
+        format!(
+            r#"{{"id": "b{k}", "demand_kwh": [2, 2]}}, {{"id": "s{k}", "demand_kwh": 0, "generation_kwh": 3}}"#
+        )
+    };
+    let scenario = Scenario::from_json(&format!(
+        r#"{{"version": 1, "step_minutes": 60, "tariff": {{"buy": 0.2, "sell": 0.05}}, "buildings": [{}]}}"#,
+        (0..300).map(pair).collect::<Vec<_>>().join(",")
+    ))
+    .unwrap();
+    for arbiters in [1, 2] {
+        assert_eq!(
+            failure_of(&scenario, arbiters, |letter| letter.step == 0
+                || letter.message.kind() != "call"),
+            "building/b0, step 1: never sent the `position` that coordinator/b0.2 awaits"
         );
     }
 }

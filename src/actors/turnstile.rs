@@ -9,7 +9,7 @@ use super::post::Stamped;
 use crate::protocol::{Letter, Role};
 
 /// Enough members at work to keep an arbiter busy while others' replies are under way.
-const MEMBERS: u32 = 64;
+const MEMBERS: u32 = 128;
 
 /// The requests that one arbiter's coordinators have yet to be handed.
 #[derive(Debug, Default)]
