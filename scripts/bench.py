@@ -8,7 +8,6 @@ HIGHS_SCRIPT is called as `HIGHS_SCRIPT mpc SCENARIO 8`, and prints JSON with `s
 
 import json
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -32,14 +31,9 @@ Probe = Callable[[], Sample]
 
 
 def side_by_side(first: Probe, second: Probe, repeats: int) -> tuple[Sample, Sample]:
-    """The median time and the peak memory of each."""
-
-    def typical(samples: tuple[Sample, ...]) -> Sample:
-        seconds = statistics.median(sample.seconds for sample in samples)
-        return Sample(seconds, max(sample.megabytes for sample in samples), samples[0].saving)
-
-    firsts, seconds = zip(*((first(), second()) for _ in range(repeats)))
-    return typical(firsts), typical(seconds)
+    """Of so many pairs of runs, the one whose ratio is the median. The machine's speed drifts."""
+    pairs = [(first(), second()) for _ in range(repeats)]
+    return sorted(pairs, key=lambda pair: pair[0].seconds / pair[1].seconds)[repeats // 2]
 
 
 def twice_at_once(probe: Probe) -> Probe:
@@ -109,7 +103,7 @@ class Bench:
 
 
 def against_highs(bench: Bench, script: str) -> None:
-    for town, repeats in (("town-70", 9), ("town-1000", 5)):
+    for town, repeats in (("town-70", 41), ("town-1000", 5)):
         scenario = SCENARIOS / f"{town}.json"
 
         def highs(scenario: Path = scenario) -> Sample:
@@ -169,7 +163,7 @@ def overheads(bench: Bench) -> None:
     single, double = side_by_side(one, twice_at_once(one), 9)
     note = f"two unrelated runs at once reach {2 * single.seconds / double.seconds:.2f}"
     row("town-1000: one thread / two", side_by_side(one, two, 21), "≥", 1.6, note)
-    pair = side_by_side(bench.run(town), bench.run(town, "--threads", "1"), 41)
+    pair = side_by_side(bench.run(town), bench.run(town, "--threads", "1"), 101)
     row(
         "town-70: default / one thread",
         pair,

@@ -124,9 +124,13 @@ impl Session<'_> {
         floor: Option<f64>,
         keep: bool,
     ) -> impl Future<Output = Outcome<Replies<Bid>>> {
-        let (price, shift, softness) =
-            (dual.price.clone(), dual.shift.clone(), dual.softness.clone());
-        self.tell(Iterate { price, shift, softness, floor, keep });
+        for &member in self.members {
+            // This is the most frequent message, and `clone` would copy a number at a time.
+            let copy = Steps::from_slice;
+            let (price, shift, softness) =
+                (copy(&dual.price), copy(&dual.shift), copy(&dual.softness));
+            self.port.send(Building(member), Iterate { price, shift, softness, floor, keep });
+        }
         self.hear()
     }
 

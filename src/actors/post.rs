@@ -136,10 +136,10 @@ impl Post {
                 payload: start..text.0.len(),
             });
         }
-        self.router.dispatch(Stamped {
+        self.router.dispatch(Box::new(Stamped {
             stamp,
             letter: Letter { step, from, to, message: payload.into() },
-        });
+        }));
         if self.log.as_ref().is_some_and(|(_, batch)| batch.borrow().text.0.len() >= TEXT) {
             self.flush_log();
         }

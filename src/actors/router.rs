@@ -131,13 +131,12 @@ impl Router {
     }
 
     /// Sends a letter on its way.
-    #[inline]
-    pub fn dispatch(&self, stamped: Stamped) {
+    pub fn dispatch(&self, stamped: Box<Stamped>) {
         let answered = Turnstile::is_answer(&stamped.letter).then_some(stamped.letter.from.size);
         self.advance(CAUSED);
         match self.exchange.mailbox(stamped.letter.to).1 {
-            arbiter if arbiter == self.arbiter => self.deliver(Box::new(stamped)),
-            arbiter => self.pack(arbiter, stamped),
+            arbiter if arbiter == self.arbiter => self.deliver(stamped),
+            arbiter => self.pack(arbiter, *stamped),
         }
         if let Some(members) = answered {
             self.turnstile.borrow_mut().leave(members);

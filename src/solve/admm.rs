@@ -93,7 +93,7 @@ impl Member {
         (price, softness): (&[f64], &[f64]),
         workspace: &mut Workspace,
     ) -> Steps {
-        let mut target = self.trade.clone();
+        let mut target = Steps::from_slice(&self.trade);
         let (z, weight) = (&target[..], self.weight);
         let marginal =
             |t: usize| Marginal::augmented(prices, t, price[t], z[t], weight * softness[t]);

@@ -38,6 +38,18 @@ impl Marginal {
         self.start + (self.high - self.low) * self.softness
     }
 
+    /// The marginal cost just below `draw`, and just above it.
+    #[inline]
+    fn around(&self, draw: f64) -> (f64, f64) {
+        let end = self.end();
+        if self.start < draw && draw < end {
+            let cost = self.low + (draw - self.start) / self.softness;
+            return (cost, cost);
+        }
+        let side = |is_low: bool| if is_low { self.low } else { self.high };
+        (side(draw <= self.start), side(draw < end))
+    }
+
     /// The draw below which drawing more pays.
     fn paid_until(&self) -> f64 {
         if self.low >= 0.0 {
@@ -122,8 +134,20 @@ impl Operation {
         Line { offset: lowest - gain * self.reach.0, gain, worth: 1.0 / gain }
     }
 
-    /// Appends the knots of one step's curve, in ascending order.
+    /// Whether charging an empty battery clearly loses money at every step.
     #[inline]
+    pub fn never_pays(&self, net_load: &[f64], marginal: impl Fn(usize) -> Marginal) -> bool {
+        let mut worth_later = 0.0;
+        net_load.iter().enumerate().rev().all(|(t, &load)| {
+            let (marginal, needed) = (marginal(t), worth_later * (1.0 + 1e-9));
+            let (saved, paid) = marginal.around(load);
+            worth_later = f64::max(worth_later, saved * self.discharging.worth);
+            marginal.low >= 0.0 && paid * self.charging.worth > needed
+        })
+    }
+
+    /// Appends the knots of one step's curve, in ascending order.
+    #[inline(always)]
     pub fn trace(&self, net_load: f64, marginal: Marginal, knots: &mut Vec<Knot>) {
         let marginal = Marginal { start: marginal.start - net_load, ..marginal };
         let (lowest, highest) = self.reach;
@@ -176,8 +200,9 @@ fn push(knots: &mut Vec<Knot>, value: f64, from: f64, to: f64, bend: f64) {
     knots.push(Knot { value, from, to, bend, rank: 2 * knots.len() as u32 + 1 });
 }
 
-/// Appends the knots for intakes from `lowest` to `highest` along `line`.
-#[inline]
+/// Appends the knots for intakes from `lowest` to `highest` along `line`. Inlined, the ramps
+/// drop out of the linear problems.
+#[inline(always)]
 fn stretch(marginal: &Marginal, line: Line, lowest: f64, highest: f64, knots: &mut Vec<Knot>) {
     let Marginal { low, high, start, softness } = *marginal;
     let end = marginal.end();

@@ -84,12 +84,15 @@ impl Workspace {
         let Site { battery, net_load, mut stored } = site;
         plan.resize(net_load.len());
         let (change, draw) = (&mut plan.change[..], &mut plan.draw[..]);
-        if !battery.is_usable() {
+        // For much of a day, a battery is empty and has no reason to charge.
+        let is_idle =
+            |operation: &Operation| stored == 0.0 && operation.never_pays(net_load, &marginal);
+        let operation = battery.is_usable().then(|| Operation::of(battery));
+        let Some(operation) = operation.filter(|operation| !is_idle(operation)) else {
             change.fill(0.0);
             draw.copy_from_slice(net_load);
             return;
-        }
-        let operation = Operation::of(battery);
+        };
         self.knots.clear();
         self.stages.clear();
         for (t, &load) in net_load.iter().enumerate() {
@@ -142,16 +145,15 @@ impl Workspace {
     /// Merges the knots `first..end` into the sum, behind those of equal value.
     #[inline]
     fn add(&mut self, first: usize, end: usize) {
-        let new = &self.knots[first..end];
-        let mut old = self.sum.len() - self.head;
-        self.sum.extend_from_slice(new);
-        let sum = &mut self.sum[self.head..];
-        for (k, knot) in new.iter().enumerate().rev() {
-            while old > 0 && sum[old - 1].value > knot.value {
-                sum[old + k] = sum[old - 1];
-                old -= 1;
+        for &knot in &self.knots[first..end] {
+            self.sum.push(knot);
+            let sum = &mut self.sum[self.head..];
+            let mut place = sum.len() - 1;
+            while place > 0 && sum[place - 1].value > knot.value {
+                sum[place] = sum[place - 1];
+                place -= 1;
             }
-            sum[old + k] = *knot;
+            sum[place] = knot;
         }
     }
 
