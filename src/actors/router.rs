@@ -99,7 +99,7 @@ pub struct Router {
     opened: Cell<u64>,
     /// For each arbiter, the parcel that is being filled.
     parcels: RefCell<Vec<Parcel>>,
-    /// The arbiters whose parcel may not be empty.
+    /// The arbiters whose parcel may not be empty, each once.
     open: RefCell<Vec<usize>>,
     /// With more arbiters than cores, staying awake would take a core from one that has work.
     lingers: bool,
@@ -176,7 +176,11 @@ impl Router {
         let parcel = &mut self.parcels.borrow_mut()[arbiter];
         if parcel.0.is_empty() {
             parcel.0.reserve(PARCEL);
-            self.open.borrow_mut().push(arbiter);
+            // It is still listed if its last parcel left full, within the same handler.
+            let mut open = self.open.borrow_mut();
+            if !open.contains(&arbiter) {
+                open.push(arbiter);
+            }
         }
         parcel.0.push(stamped);
         if parcel.0.len() >= PARCEL {
