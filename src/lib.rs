@@ -19,6 +19,7 @@ mod audit;
 mod cli;
 mod coalition;
 mod experiment;
+mod meter;
 mod model;
 mod protocol;
 mod report;

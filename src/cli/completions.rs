@@ -1,9 +1,9 @@
 //! `gridpact completions`.
 
-use clap::{Args, CommandFactory};
+use clap::{Args, Command};
 use clap_complete::Shell;
 
-use super::{Cli, Failure, print};
+use super::{Failure, print};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -20,10 +20,11 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn execute(self) -> Result<(), Failure> {
+    /// Prints the script for `program`, the whole command line's description.
+    pub fn execute(self, mut program: Command) -> Result<(), Failure> {
         // The generator panics on a failed write, such as one to a closed pipe.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "gridpact", &mut script);
+        clap_complete::generate(self.shell, &mut program, "gridpact", &mut script);
         print(String::from_utf8_lossy(&script))
     }
 }

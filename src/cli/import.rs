@@ -9,8 +9,9 @@ use super::{
     output::{self, Draft},
     print, warn,
 };
+use crate::meter::printable;
 use crate::scenario::import::{Selection, citylearn, emsx, simbench};
-use crate::scenario::{Overview, ScenarioError, printable};
+use crate::scenario::{Overview, ScenarioError};
 
 /// Turn a public data set into a scenario
 #[derive(Debug, Args)]

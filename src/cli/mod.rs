@@ -10,13 +10,12 @@ mod import;
 mod options;
 mod output;
 mod run;
-
 mod sweep;
 mod validate;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use console::{Failure, print, warn};
 
 const EXAMPLES: &str = "\
@@ -64,7 +63,7 @@ pub fn main() -> ExitCode {
         Command::Import(command) => command.execute(),
         Command::Generate(command) => command.execute(),
         Command::Validate(command) => command.execute(),
-        Command::Completions(command) => command.execute(),
+        Command::Completions(command) => command.execute(Cli::command()),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

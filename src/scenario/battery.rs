@@ -1,8 +1,9 @@
 //! Checking a battery's figures.
 
-use super::error::{Findings, Place};
+use super::error::Place;
 use super::format::BatterySpec;
 use super::format::field::{Field, optional};
+use crate::meter::Findings;
 use crate::model::{Battery, limits};
 
 /// The battery of `spec`, for steps of `step_minutes`.

@@ -4,13 +4,12 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::battery;
-use super::csv::number::{Cell, Column, Evidence};
-use super::csv::sheet::{Row, Sheet};
-use super::csv::{encoding, fold};
-use super::error::{Place, listed, quoted, suggest};
+use super::error::Place;
 use super::format::field::{Field, UnknownKeys, optional};
-use super::format::{BatterySpec, BatteryTableSpec, Decimal};
+use super::format::{BatterySpec, BatteryTableSpec, encoding};
 use super::plan::Planner;
+use crate::meter::number::{Cell, Column, Evidence};
+use crate::meter::{Decimal, Row, Sheet, fold, listed, quoted, suggest};
 use crate::model::{Battery, limits};
 
 /// All but the last must be there.

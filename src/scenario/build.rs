@@ -4,8 +4,7 @@ use std::path::Path;
 
 use jiff::tz::TimeZone;
 
-use super::csv::Files;
-use super::error::{Findings, Place};
+use super::error::Place;
 use super::format::field::{Field, optional};
 use super::format::{BuildingSpec, ScenarioSpec, TableSpec, TariffSpec, VERSION};
 use super::layer::Layer;
@@ -13,7 +12,8 @@ use super::plan::{self, BuildingPlan, PRICE_KEYS, Planner, SERIES_KEYS, Source};
 use super::plausibility;
 use super::span::{Given, Span, Survey};
 use super::tables::TablePlan;
-use super::time::{self, MINUTE, Moment};
+use crate::meter::time::{self, MINUTE, Moment};
+use crate::meter::{Files, Findings};
 use crate::model::{Scenario, limits};
 
 const TOP: Place = Place::Top;
@@ -92,7 +92,7 @@ fn start_and_zone(
     let start = annotated.map(|(start, _)| start).or(start.as_deref());
     let zone = zone.as_deref().or(annotated.map(|(_, zone)| zone));
     (
-        start.and_then(|start| findings.take("start", Moment::parse(start))),
+        start.and_then(|start| findings.take("start", time::moment(start))),
         zone.and_then(|zone| findings.take("timezone", time::zone(zone))),
     )
 }

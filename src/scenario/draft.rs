@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde::{Serialize, Serializer};
 
 use super::format::VERSION;
-use super::time::{DAY, HOUR};
+use crate::meter::time::{DAY, HOUR};
 
 /// Everything in a scenario but its buildings.
 #[derive(Serialize)]

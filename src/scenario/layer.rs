@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::error::{Findings, Place};
+use super::error::Place;
 use super::plan::{BuildingPlan, PRICE_KEYS, SERIES_KEYS, Source};
 use super::span::Span;
+use crate::meter::Findings;
 use crate::model::{Building, Forecast, Series, Tariff, limits};
 
 /// Gives nothing for a series that is faulty, and reports it unless the first pass has.

@@ -5,8 +5,8 @@ use std::fmt::{self, Display};
 use serde::Serialize;
 
 use super::draft::{Storage, round};
-use super::error::printable;
-use super::time::{self, MINUTE};
+use crate::meter::printable;
+use crate::meter::time::{self, MINUTE};
 use crate::model::{Battery, Building, Forecast, Scenario};
 
 /// A scenario's span, prices and totals. Energies are in kWh.

@@ -7,13 +7,13 @@ use std::sync::Arc;
 use jiff::tz::TimeZone;
 
 use super::battery;
-use super::csv::{FileSeries, Files, Quantity, Readings, Settings};
-use super::error::{Findings, Place};
+use super::error::Place;
 use super::format::field::{Field, optional};
 use super::format::{
     BuildingSpec, CsvSpec, EnergySpec, ForecastSpec, Issues, Numbers, PriceSpec, TariffSpec,
 };
 use super::time_of_use::TimeOfUse;
+use crate::meter::{FileSeries, Files, Findings, Quantity, Readings, Settings};
 use crate::model::{Battery, Series};
 
 /// The keys of a building's series, in the order of [`BuildingPlan::series`].
@@ -146,7 +146,7 @@ impl Planner<'_> {
         quantity: Quantity,
         place: Place,
     ) -> Option<Rc<Settings>> {
-        let settings = Settings::new(spec, quantity, self.zone, place, self.findings)?;
+        let settings = spec.check(quantity, self.zone, place, self.findings)?;
         self.files.want(&settings);
         Some(Rc::new(settings))
     }

@@ -1,7 +1,8 @@
 //! Warnings about valid scenarios that probably hold a slip of units or signs.
 
-use super::error::{Findings, Place, listed};
+use super::error::Place;
 use super::span::Span;
+use crate::meter::{Findings, listed};
 use crate::model::{Building, Scenario};
 
 /// Slips are by a factor of 1,000. Real communities stay well within this one.

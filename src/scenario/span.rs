@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use jiff::ZonedDateTime;
 use jiff::tz::TimeZone;
 
-use super::csv::Readings;
-use super::error::{Findings, Place};
+use super::error::Place;
 use super::plan::Source;
-use super::time::{self, Moment};
+use crate::meter::time::{self, Moment};
+use crate::meter::{Findings, Readings};
 use crate::model::limits;
 
 /// What the scenario itself says of its span.

@@ -4,11 +4,11 @@ use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use super::battery_table::BatteryTable;
-use super::csv::{FileSeries, Quantity, Settings, fold};
-use super::error::{Place, listed, quoted, suggest};
+use super::error::Place;
 use super::format::field::{items, optional};
 use super::format::{BatteryTableSpec, TableSpec};
 use super::plan::{BuildingPlan, Planner, SERIES_KEYS, Source};
+use crate::meter::{FileSeries, Quantity, Settings, fold, listed, quoted, suggest};
 use crate::model::Battery;
 
 /// A table whose files have been announced but not read.

@@ -2,11 +2,11 @@
 
 use jiff::tz::TimeZone;
 
-use super::csv::{Piece, Quantity, Steps};
-use super::error::{Findings, Place, quoted};
+use super::error::Place;
 use super::format::field::{Field, items, optional};
 use super::format::{Days, PeriodSpec, TimeOfUseSpec};
-use super::time::{self, DAY, stamp};
+use crate::meter::time::{self, DAY, stamp};
+use crate::meter::{Findings, Piece, Quantity, Steps, quoted};
 
 /// A price for each moment of the week and the year.
 pub struct TimeOfUse {

@@ -2,13 +2,14 @@
 
 use std::{fs, path::Path};
 
-const LAYERS: [&str; 10] = [
+const LAYERS: [&str; 11] = [
     "model",
     "solve",
     "coalition",
     "protocol",
     "audit",
     "actors",
+    "meter",
     "scenario",
     "experiment",
     "report",

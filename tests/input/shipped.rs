@@ -43,10 +43,10 @@ fn the_stored_version_1_scenario_keeps_its_meaning() {
 
 #[test]
 fn the_worked_example_prints_what_the_manual_shows() {
-    let manual = fs::read_to_string("docs/scenarios.md").unwrap().replace('\r', "");
+    let manual = fs::read_to_string("docs/meters.md").unwrap().replace('\r', "");
     let folder = copy_of("examples/meters");
     let scenario = fs::read_to_string(folder.path("street.json")).unwrap().replace('\r', "");
     for text in [scenario, folder.succeeds("validate street.json")] {
-        assert!(manual.contains(&text), "docs/scenarios.md should show:\n{text}");
+        assert!(manual.contains(&text), "docs/meters.md should show:\n{text}");
     }
 }

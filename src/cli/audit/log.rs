@@ -10,9 +10,9 @@ use clap::Args;
 use crate::{
     audit::{Header, LogError, Reader, excerpt},
     cli::Failure,
+    meter::text,
     protocol::Address,
     report::text::printable,
-    scenario::text,
 };
 
 #[derive(Debug, Args)]

@@ -1,5 +1,6 @@
 //! `gridpact audit`.
 
+mod document;
 mod log;
 mod verify;
 mod view;
@@ -7,19 +8,17 @@ mod view;
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand, builder::PossibleValuesParser};
+use document::print_json;
 use log::Log;
 use serde::Serialize;
 
-use super::{Failure, compare::json, print};
+use super::{Failure, print};
 use crate::{
     Scenario,
     audit::{self, policy::BUILT_IN, traffic::traffic},
     protocol::CATALOGUE,
     report::log::{leakage_tables, traffic_tables},
 };
-
-/// The version of what `--json` prints.
-const VERSION: u32 = 1;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -131,14 +130,4 @@ impl Detail {
     ) -> Result<(), Failure> {
         if self.json { print_json(result) } else { print(tables(result, self.by_building)) }
     }
-}
-
-fn print_json(result: &impl Serialize) -> Result<(), Failure> {
-    #[derive(Serialize)]
-    struct Document<T> {
-        version: u32,
-        #[serde(flatten)]
-        result: T,
-    }
-    print(json(&Document { version: VERSION, result })?)
 }

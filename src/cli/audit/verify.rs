@@ -4,15 +4,15 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::{Log, print_json};
+use super::{document::print_json, log::Log};
 use crate::{
     audit::{
         self, chain,
         policy::{BUILT_IN, Policy},
     },
     cli::{Failure, print},
+    meter::text,
     report::text::printable,
-    scenario::text,
 };
 
 const LARGEST_POLICY: u64 = 1 << 20;

@@ -1,11 +1,19 @@
 //! How a scenario refers to CSV files.
 
+use encoding_rs::Encoding;
+use jiff::tz::TimeZone;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde::de::SeqAccess;
 
-use super::Id;
-use super::field::{Field, Shape, UnknownKeys, choices, objects};
+use super::field::{Field, Id, Shape, UnknownKeys, objects, optional};
+use crate::meter::time::{self, MINUTE};
+use crate::meter::{
+    DateOrder, Decimal, Fill, Findings, Layout, Quantity, Settings, Stamps, TimeColumns, Unit,
+    quoted,
+};
+use crate::model::limits;
+use crate::scenario::error::Place;
 
 /// A column of a CSV file. Only "csv" is always needed.
 #[derive(Deserialize, JsonSchema)]
@@ -49,6 +57,71 @@ pub struct CsvSpec {
     pub unknown: UnknownKeys,
 }
 
+impl CsvSpec {
+    /// The settings, unless any is faulty: to read the file by a guess would only add errors.
+    pub fn check(
+        self,
+        quantity: Quantity,
+        default_zone: Option<&TimeZone>,
+        place: Place,
+        findings: &mut Findings,
+    ) -> Option<Settings> {
+        let errors = findings.errors();
+        self.unknown.refuse::<CsvSpec>(place, findings);
+        let path = self.csv.need(place.key("csv"), findings);
+        let layout = Layout {
+            path: path.unwrap_or_default(),
+            id_column: optional(self.id_column, place.key("id_column"), findings),
+            time_columns: optional(self.time_column, place.key("time_column"), findings),
+            stamps: optional(self.stamps, place.key("stamps"), findings),
+            date_order: optional(self.date_order, place.key("date_order"), findings),
+            decimal: optional(self.decimal, place.key("decimal"), findings),
+            encoding: encoding(self.encoding, place, findings),
+        };
+        let at = place.key("timezone");
+        let zone = optional(self.timezone, at, findings)
+            .and_then(|name| findings.take(at, time::zone(&name)));
+        let interval = self.interval_minutes.and_then(|field| {
+            field.count(limits::STEP_MINUTES, place.key("interval_minutes"), findings)
+        });
+        let add = optional(self.add, place.key("add"), findings);
+        let settings = Settings {
+            layout,
+            column: optional(self.column, place.key("column"), findings).map(|name| name.0),
+            id: optional(self.id, place.key("id"), findings).map(|id| id.0),
+            quantity,
+            unit: optional(self.unit, place.key("unit"), findings),
+            scale: optional(self.scale, place.key("scale"), findings),
+            add: add.unwrap_or(0.0),
+            zone: zone.or_else(|| default_zone.cloned()),
+            interval: interval.map(|minutes| minutes as i64 * MINUTE),
+            fill: optional(self.fill, place.key("fill"), findings),
+        };
+        if quantity == Quantity::Price && settings.is_power() {
+            findings.error(place.key("unit"), "a price is per \"kWh\", \"Wh\" or \"MWh\"");
+        }
+        if quantity == Quantity::Energy && add.is_some() {
+            findings.error(place.key("add"), "is for prices only");
+        }
+        if settings.id.is_some() && settings.layout.id_column.is_none() {
+            findings.error(place.key("id"), "needs \"id_column\", the header of the column of ids");
+        }
+        (findings.errors() == errors).then_some(settings)
+    }
+}
+
+/// The code page in the key "encoding" of the object at `place`.
+pub fn encoding(
+    field: Option<Field<String>>,
+    place: Place,
+    findings: &mut Findings,
+) -> Option<&'static Encoding> {
+    let place = place.key("encoding");
+    let label = optional(field, place, findings)?;
+    let unknown = || format!("{} is not a code page like \"windows-1250\"", quoted(&label));
+    findings.take(place, Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(unknown))
+}
+
 /// Many buildings at once, from files with a column per building or with an id column.
 #[derive(Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields, rename = "Table")]
@@ -90,14 +163,6 @@ pub struct BatteryTableSpec {
     pub unknown: UnknownKeys,
 }
 
-/// The header of the column of times, or those of a date's and a time's column.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, JsonSchema)]
-#[schemars(untagged)]
-pub enum TimeColumns {
-    One(String),
-    Two([String; 2]),
-}
-
 impl Shape for TimeColumns {
     const EXPECTED: &'static str = "a header, or two like [\"Date\", \"Time\"]";
 
@@ -113,21 +178,6 @@ impl Shape for TimeColumns {
             _ => None,
         })
     }
-}
-
-choices! {
-    Unit {
-        KilowattHours = "kWh",
-        WattHours = "Wh",
-        MegawattHours = "MWh",
-        Kilowatts = "kW",
-        Watts = "W",
-        Megawatts = "MW"
-    }
-    Stamps { Start = "start", End = "end", Absent = "none" }
-    DateOrder { Dmy = "dmy", Mdy = "mdy", Ymd = "ymd" }
-    Fill { Zero = "zero", Previous = "previous", Linear = "linear" }
-    Decimal { Point = ".", Comma = "," }
 }
 
 objects! {

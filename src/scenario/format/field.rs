@@ -8,8 +8,9 @@ use std::marker::PhantomData;
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::de::{Deserialize, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
+use crate::meter::{Choice, Findings, quoted, suggest};
 use crate::model::limits;
-use crate::scenario::error::{Findings, Place, quoted, suggest};
+use crate::scenario::error::Place;
 
 /// A value as the file has it.
 #[derive(Clone, Debug)]
@@ -115,6 +116,24 @@ impl Shape for String {
     }
 }
 
+/// A name. A whole number, such as a meter's, stands for its digits.
+#[derive(Clone, Debug, JsonSchema)]
+#[schemars(extend("type" = ["string", "integer"]))]
+pub struct Id(pub String);
+
+impl Shape for Id {
+    const EXPECTED: &'static str = "a name in double quotes";
+
+    fn from_number(number: f64) -> Option<Self> {
+        // Longer numbers have lost digits on their way through a float.
+        (number.fract() == 0.0 && number.abs() < 1e15).then(|| Self(number.to_string()))
+    }
+
+    fn from_text(text: &str) -> Option<Self> {
+        (!text.trim().is_empty()).then(|| Self(text.to_owned()))
+    }
+}
+
 impl<T: Shape> Shape for Vec<Field<T>> {
     const EXPECTED: &'static str = "a list in [ ]";
 
@@ -147,29 +166,13 @@ macro_rules! objects {
 }
 pub(super) use objects;
 
-/// Declares enums whose values are words, in any letter case.
-macro_rules! choices {
-    ($($name:ident { $first:ident = $word:literal $(, $variant:ident = $words:literal)* })*) => {$(
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, JsonSchema)]
-        pub enum $name {
-            #[schemars(rename = $word)]
-            $first,
-            $(#[schemars(rename = $words)] $variant,)*
-        }
+impl<T: Choice> Shape for T {
+    const EXPECTED: &'static str = T::ONE_OF;
 
-        impl $crate::scenario::format::field::Shape for $name {
-            const EXPECTED: &'static str =
-                concat!("one of \"", $word, "\"" $(, ", \"", $words, "\"")*);
-
-            fn from_text(text: &str) -> Option<Self> {
-                [($word, Self::$first) $(, ($words, Self::$variant))*]
-                    .into_iter()
-                    .find_map(|(word, value)| word.eq_ignore_ascii_case(text.trim()).then_some(value))
-            }
-        }
-    )*};
+    fn from_text(text: &str) -> Option<Self> {
+        T::from_word(text)
+    }
 }
-pub(super) use choices;
 
 impl<'de, T: Shape> Deserialize<'de> for Field<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {

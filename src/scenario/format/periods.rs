@@ -3,7 +3,8 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::field::{Field, UnknownKeys, choices, objects};
+use super::field::{Field, UnknownKeys, objects};
+use crate::meter::choices;
 
 /// A price by time of day, weekday and month, on the scenario's clock.
 #[derive(Deserialize, JsonSchema)]

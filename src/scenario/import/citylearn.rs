@@ -7,10 +7,10 @@ use serde::Deserialize;
 
 use super::records::Records;
 use super::{Converted, Selection};
+use crate::meter::text;
+use crate::meter::{listed, quoted};
 use crate::model::limits;
 use crate::scenario::draft::{Heading, Member, Prices, Storage, round};
-use crate::scenario::error::{listed, quoted};
-use crate::scenario::text;
 
 /// Each column under the names that CityLearn's releases have given it.
 const LOAD: [&str; 2] = ["non_shiftable_load", "Equipment Electric Power [kWh]"];

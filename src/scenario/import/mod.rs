@@ -6,9 +6,8 @@ mod records;
 pub mod simbench;
 
 use super::ScenarioError;
-use super::csv::fold;
 use super::draft::{Draft, Heading, Member, Prices};
-use super::error::{listed, printable, quoted};
+use crate::meter::{fold, listed, printable, quoted};
 use crate::model::Scenario;
 
 /// The part of a data set to take, and prices in place of its own.

@@ -5,10 +5,9 @@ use std::fmt::Display;
 use std::io::Read;
 use std::path::Path;
 
-use crate::scenario::csv::number::Cell;
-use crate::scenario::csv::sheet::{Row, Sheet};
-use crate::scenario::error::quoted;
-use crate::scenario::time::Moment;
+use crate::meter::number::Cell;
+use crate::meter::time::{self, Moment};
+use crate::meter::{Row, Sheet, quoted};
 
 pub struct Records<'a> {
     name: String,
@@ -78,7 +77,7 @@ impl<'a> Records<'a> {
     }
 
     pub fn moment(&self, column: usize) -> Result<Moment, String> {
-        Moment::parse(&self.text(column)).map_err(|problem| self.in_cell(column, problem))
+        time::moment(&self.text(column)).map_err(|problem| self.in_cell(column, problem))
     }
 
     pub fn in_file(&self, problem: impl Display) -> String {

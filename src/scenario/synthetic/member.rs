@@ -1,6 +1,8 @@
 //! One synthetic building: its habits, its roof and its battery.
 
-use super::{Dice, STEP_HOURS, STEPS_PER_DAY, hill, hour_of, sky, summer};
+use super::day::{STEP_HOURS, STEPS_PER_DAY, hill, hour_of, summer};
+use super::dice::Dice;
+use super::sky;
 use crate::scenario::draft::{Member, Storage, round};
 
 /// A kind of building. Loads are multiples of the building's own size in kW.

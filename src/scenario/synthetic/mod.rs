@@ -3,19 +3,18 @@
 //! Only the basic arithmetic operations are used, which IEEE 754 defines to the last bit. `sin` and
 //! `exp` differ between platforms, and so would the output.
 
+mod day;
 mod dice;
 mod member;
 mod sky;
 
 use super::ScenarioError;
 use super::draft::{Draft, Heading, Member, Prices};
-use super::time::MINUTE;
+use crate::meter::time::MINUTE;
 use crate::model::{Scenario, limits};
+use day::{STEP_MINUTES, STEPS_PER_DAY};
 use dice::Dice;
 
-const STEP_MINUTES: u32 = 15;
-const STEPS_PER_DAY: usize = 96;
-const STEP_HOURS: f64 = STEP_MINUTES as f64 / 60.0;
 /// A Monday near midsummer, when trade is liveliest. The clock never changes.
 const START: &str = "2025-06-16T00:00:00+02:00";
 /// More than a building takes in the file per step, so that every community can be read back.
@@ -74,22 +73,4 @@ fn checked_steps(buildings: usize, days: usize) -> Result<usize, String> {
     } else {
         Ok(days * STEPS_PER_DAY)
     }
-}
-
-/// The hour of the day in the middle of `step`.
-fn hour_of(step: usize) -> f64 {
-    ((step % STEPS_PER_DAY) as f64 + 0.5) * STEP_HOURS
-}
-
-/// A smooth hill that is 1 at `centre` and 0 from `reach` away.
-fn hill(x: f64, centre: f64, reach: f64) -> f64 {
-    let distance = (x - centre) / reach;
-    let height = (1.0 - distance * distance).max(0.0);
-    height * height
-}
-
-/// 1 at midsummer and 0 at midwinter, for a day counted from the start.
-fn summer(day: usize) -> f64 {
-    let since_midsummer = ((day + 360) % 365) as f64;
-    1.0 - hill(since_midsummer, 182.5, 182.5)
 }

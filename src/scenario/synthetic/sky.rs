@@ -1,6 +1,7 @@
 //! The sun and the clouds that all buildings share.
 
-use super::{Dice, STEPS_PER_DAY, hill, hour_of, summer};
+use super::day::{STEPS_PER_DAY, hill, hour_of, summer};
+use super::dice::Dice;
 
 /// When the sun is highest on a summer-time clock in central Europe.
 const NOON: f64 = 13.25;

@@ -1,5 +1,6 @@
 //! The EMSx benchmark: a file of quarter hours for each site, with a day of forecasts in each row.
 
+mod choose;
 mod period;
 mod site;
 
@@ -10,33 +11,16 @@ use jiff::tz::TimeZone;
 
 use super::records::Records;
 use super::{Converted, Selection};
+use crate::meter::text;
+use crate::meter::time::{self, DAY};
 use crate::model::limits;
 use crate::scenario::draft::{Heading, Prices, Storage};
-use crate::scenario::text;
-use crate::scenario::time::{self, DAY, MINUTE};
-use period::Period;
+pub use choose::Options;
+use period::{Period, STEP, STEP_MINUTES};
+use site::Site;
 
-const STEP_MINUTES: u32 = 15;
-const STEP: i64 = STEP_MINUTES as i64 * MINUTE;
 /// A little more than a forecast value takes in the scenario file.
 const BYTES_PER_VALUE: u64 = 12;
-
-/// What to take beyond the [`Selection`].
-#[derive(Clone, Debug)]
-pub struct Options {
-    /// A date or a time, in UTC unless it has an offset. With `by_calendar`, MM-DD will do.
-    pub start: Option<String>,
-    /// Whether a step is the mean over all years that have its place in the calendar.
-    pub by_calendar: bool,
-    /// The steps ahead to keep of each forecast. With 0, forecasts are exact.
-    pub leads: usize,
-}
-
-/// A site's number and its file.
-struct Site {
-    id: String,
-    path: PathBuf,
-}
 
 /// The sites in `folder`, which also holds `metadata.csv` and perhaps `edf_prices.csv`.
 pub fn import(
@@ -49,7 +33,7 @@ pub fn import(
     if let Some(site) = sites.iter().find(|site| !batteries.contains_key(&site.id)) {
         return Err(format!("metadata.csv has no row for site {}", site.id));
     }
-    let period = Period::choose(&sites, selection, options)?;
+    let period = choose::period(&sites, selection, options)?;
     let values = (sites.len() * period.steps * 2 * (options.leads + 2)) as u64;
     if values * BYTES_PER_VALUE > limits::SCENARIO_BYTES {
         return Err(format!(

@@ -5,16 +5,22 @@
 //! the row before. Rows come in any order.
 
 use std::collections::HashMap;
+use std::path::PathBuf;
 
 use jiff::tz::TimeZone;
 
-use super::period::{Period, slot};
-use super::{STEP, Site};
+use super::period::{Period, STEP, slot};
+use crate::meter::time;
 use crate::scenario::draft::{Issued, Member, round};
 use crate::scenario::import::records::Records;
-use crate::scenario::time;
 
 const COLUMNS: [&str; 3] = ["timestamp", "actual_consumption", "actual_pv"];
+
+/// A site's number and its file.
+pub struct Site {
+    pub id: String,
+    pub path: PathBuf,
+}
 
 struct Rows {
     records: Records<'static>,

@@ -10,14 +10,12 @@ use jiff::ToSpan;
 use jiff::tz::TimeZone;
 
 use super::{Converted, Selection};
+use crate::meter::time;
+use crate::meter::{listed, quoted};
 use crate::scenario::draft::{Heading, Member, Prices, Storage, round};
-use crate::scenario::error::{listed, quoted};
-use crate::scenario::time::{self, MINUTE, Moment};
-use profiles::Profiles;
+use profiles::{Profiles, STEP, STEP_MINUTES};
 use store::Store;
 
-const STEP_MINUTES: u32 = 15;
-const STEP: i64 = STEP_MINUTES as i64 * MINUTE;
 const ZONE: &str = "Europe/Berlin";
 /// The six benchmark grids, and the subnet that stands for each.
 const GRIDS: [(&str, &str); 6] = [
@@ -224,7 +222,7 @@ fn period(
 ) -> Result<(i64, usize), String> {
     let [a, b] = profiles.map(|profiles| &profiles.extent);
     let (first, last) = (a.start.max(b.start), a.end.min(b.end));
-    let start = start.map_or(Ok(first), |text| Moment::parse(text)?.instant(zone));
+    let start = start.map_or(Ok(first), |text| time::moment(text)?.instant(zone));
     let start = start.map_err(|problem| format!("--start: {problem}"))?;
     let end = days.map_or(Some(last), |days| {
         let span = 0.days().try_days(days).ok()?;

@@ -5,10 +5,12 @@ use std::ops::Range;
 
 use jiff::tz::TimeZone;
 
-use super::STEP;
+use crate::meter::time;
+use crate::meter::time::axis::{Axis, Rules};
 use crate::scenario::import::records::Records;
-use crate::scenario::time;
-use crate::scenario::time::axis::{Axis, Rules};
+
+pub const STEP_MINUTES: u32 = 15;
+pub const STEP: i64 = STEP_MINUTES as i64 * time::MINUTE;
 
 /// Profiles over quarter hours without a gap.
 pub struct Profiles {

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use zip::ZipArchive;
 
+use crate::meter::text;
 use crate::scenario::import::records::Records;
-use crate::scenario::text;
 
 pub enum Store {
     /// The folder that holds the tables.

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use jiff::tz::TimeZone;
 
-use super::{Moment, offsets};
+use super::calendar::{Moment, offsets};
 
 /// The instant of each moment, or nothing where the clocks skip it.
 ///

@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use super::settings::Quantity;
-use crate::scenario::format::Fill;
+use super::settings::{Fill, Quantity};
 
 /// A reading that holds between two instants.
 pub struct Piece {

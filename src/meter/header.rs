@@ -4,12 +4,11 @@ use std::collections::{HashMap, HashSet};
 
 use encoding_rs::{BIG5, EUC_KR, GBK, MACINTOSH, SHIFT_JIS};
 use encoding_rs::{WINDOWS_1250, WINDOWS_1251, WINDOWS_1253, WINDOWS_1254, WINDOWS_1257};
-use unicode_normalization::UnicodeNormalization;
 
-use super::sheet::{Row, Rows, bare};
-use super::time_columns::names_a_time;
-use crate::scenario::error::{quoted, suggest};
-use crate::scenario::time::stamp;
+use super::names::{fold, names_a_time};
+use super::rows::{Row, Rows, bare};
+use super::time::stamp;
+use super::wording::{quoted, suggest};
 
 /// A file's row of column names.
 pub struct Header {
@@ -56,14 +55,6 @@ impl Header {
     pub fn has(&self, name: &str) -> bool {
         self.by_folded_name.contains_key(&fold(name))
     }
-}
-
-/// `name` in lower case, with one space for each run of spaces and underscores, and with one
-/// spelling for letters that Unicode can write in several ways.
-pub fn fold(name: &str) -> String {
-    let name: String = name.nfkc().collect();
-    let words = name.split(|c: char| c.is_whitespace() || c == '_').filter(|word| !word.is_empty());
-    words.collect::<Vec<_>>().join(" ").to_lowercase()
 }
 
 /// What a header may say. A file does not name its code page, but a match with a name settles it.

@@ -1,46 +1,12 @@
 //! Which columns hold the time.
 
-use super::header::fold;
-use super::sheet::{Row, Sheet};
-use crate::scenario::error::quoted;
-use crate::scenario::format::TimeColumns;
-use crate::scenario::time::HOUR;
-use crate::scenario::time::stamp::{self, Clock, Stamp};
-
-const TIME_WORDS: [&str; 17] = [
-    "time",
-    "timestamp",
-    "date",
-    "datetime",
-    "ts",
-    "epoch",
-    "unix",
-    "utc",
-    "zeit",
-    "zeitstempel",
-    "uhrzeit",
-    "datum",
-    "heure",
-    "horodate",
-    "fecha",
-    "hora",
-    "tijd",
-];
-const END_WORDS: [&str; 8] = ["end", "ending", "to", "until", "bis", "ende", "fin", "tot"];
-
-fn has_word(name: &str, words: &[&str]) -> bool {
-    name.split(|c: char| !c.is_alphabetic()).any(|word| words.contains(&word))
-}
-
-/// Whether a folded header speaks of a date or a time.
-pub fn names_a_time(name: &str) -> bool {
-    has_word(name, &TIME_WORDS)
-}
-
-/// Whether a header speaks of the end of an interval.
-pub fn names_an_end(name: &str) -> bool {
-    has_word(&fold(name), &END_WORDS) || ["End", "Ende"].iter().any(|end| name.ends_with(end))
-}
+use super::names::{fold, names_a_time, names_an_end};
+use super::rows::Row;
+use super::settings::TimeColumns;
+use super::sheet::Sheet;
+use super::time::HOUR;
+use super::time::stamp::{self, Clock, Stamp};
+use super::wording::quoted;
 
 /// The columns that give a row's time.
 pub struct TimeSource {

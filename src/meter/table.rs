@@ -3,17 +3,18 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
 
-use super::header::{Header, fold};
+use super::header::Header;
+use super::names::{fold, names_an_end};
 use super::number::{Cell, Column, Evidence};
-use super::settings::Layout;
-use super::sheet::{Row, Sheet};
-use super::time_columns::{TimeSource, names_an_end};
+use super::rows::Row;
+use super::settings::{Layout, Stamps};
+use super::sheet::Sheet;
+use super::time::Moment;
+use super::time::order::{self, Doubt};
+use super::time::stamp::Stamp;
+use super::time_columns::TimeSource;
+use super::wording::{listed, quoted};
 use crate::model::limits;
-use crate::scenario::error::{listed, quoted};
-use crate::scenario::format::Stamps;
-use crate::scenario::time::Moment;
-use crate::scenario::time::order::{self, Doubt};
-use crate::scenario::time::stamp::Stamp;
 
 /// The columns that series ask of a file.
 #[derive(Default)]

@@ -14,16 +14,17 @@ const PREFIX: &str = ".gridpact-";
 const SUFFIX: &str = ".partial";
 
 /// All that this process would leave behind if it stopped now.
-struct Litter {
+struct TempFiles {
     /// Each temporary file and its target.
     files: Vec<(PathBuf, PathBuf)>,
     /// The folders that were made for them, parents first.
     folders: Vec<PathBuf>,
 }
 
-static LITTER: Mutex<Litter> = Mutex::new(Litter { files: Vec::new(), folders: Vec::new() });
+static TEMP_FILES: Mutex<TempFiles> =
+    Mutex::new(TempFiles { files: Vec::new(), folders: Vec::new() });
 
-impl Litter {
+impl TempFiles {
     /// Removes the temporary files that `is_done` picks, and the folders that this leaves empty.
     fn clear(&mut self, is_done: impl Fn(&Path) -> bool) {
         for (file, _) in self.files.extract_if(.., |(file, _)| is_done(file)) {
@@ -42,8 +43,8 @@ impl Litter {
         fs::create_dir_all(folder)?;
         let folder = folder.canonicalize()?;
         let target = folder.join(name);
-        let _turn = take_turn(&folder);
-        sweep(&folder);
+        let _folder_lock = lock_folder(&folder);
+        remove_leftovers(&folder);
         let create = |path: &Path| {
             let file = File::create_new(path)?;
             // A result that its owner made private stays private.
@@ -75,8 +76,8 @@ impl Temporary {
     pub fn beside(target: &Path) -> io::Result<(File, Self)> {
         #[cfg(unix)]
         signals::watch();
-        let mut litter = LITTER.lock();
-        litter.create(target).inspect_err(|_| litter.clear(|_| false))
+        let mut temp_files = TEMP_FILES.lock();
+        temp_files.create(target).inspect_err(|_| temp_files.clear(|_| false))
     }
 
     pub fn path(&self) -> &Path {
@@ -89,19 +90,19 @@ impl Temporary {
 
     /// Whether another one is bound for the same target.
     pub fn has_twin(&self) -> bool {
-        LITTER.lock().files.iter().filter(|(_, target)| *target == self.target).count() > 1
+        TEMP_FILES.lock().files.iter().filter(|(_, target)| *target == self.target).count() > 1
     }
 }
 
 impl Drop for Temporary {
     fn drop(&mut self) {
-        LITTER.lock().clear(|file| file == self.path);
+        TEMP_FILES.lock().clear(|file| file == self.path);
     }
 }
 
 /// Makes Ctrl-C and its kin wait until `act` is done.
 pub fn uninterrupted<T>(act: impl FnOnce() -> T) -> T {
-    let _litter = LITTER.lock();
+    let _temp_files = TEMP_FILES.lock();
     act()
 }
 
@@ -109,7 +110,7 @@ pub fn uninterrupted<T>(act: impl FnOnce() -> T) -> T {
 ///
 /// It gives up where folders cannot be locked, and after two seconds, since the holder may be a
 /// script that waits for this very process.
-pub fn take_turn(folder: &Path) -> Option<File> {
+pub fn lock_folder(folder: &Path) -> Option<File> {
     let handle = File::open(folder).ok()?;
     for _ in 0..400 {
         match handle.try_lock() {
@@ -122,7 +123,7 @@ pub fn take_turn(folder: &Path) -> Option<File> {
 }
 
 /// Removes what killed runs have left in `folder`. A living run holds a lock on its files.
-fn sweep(folder: &Path) {
+fn remove_leftovers(folder: &Path) {
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
         let name = entry.file_name();
         let is_ours =
@@ -146,7 +147,7 @@ mod signals {
         low_level::emulate_default_handler,
     };
 
-    /// From now on, a signal that ends the process first removes its litter.
+    /// From now on, a signal that ends the process first removes its temporary files.
     pub fn watch() {
         static ONCE: Once = Once::new();
         ONCE.call_once(|| {
@@ -161,8 +162,8 @@ mod signals {
                 drop(ready);
                 // Once caught, a limit on file size shows as an error of the write.
                 for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
-                    let mut litter = super::LITTER.lock();
-                    litter.clear(|_| true);
+                    let mut temp_files = super::TEMP_FILES.lock();
+                    temp_files.clear(|_| true);
                     let _ = emulate_default_handler(signal);
                 }
             });

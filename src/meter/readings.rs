@@ -1,19 +1,20 @@
 //! One series of a file: its readings, and what is missing from them.
 
+use std::fmt::Display;
 use std::ops::Range;
 use std::rc::Rc;
 
 use jiff::tz::TimeZone;
 
+use super::choice::Choice;
+use super::findings::Findings;
 use super::number::Column;
 use super::resample::{Piece, Steps};
-use super::settings::{Quantity, Settings};
+use super::settings::{Fill, Quantity, Settings, Unit};
 use super::table::Table;
-use crate::scenario::error::{Findings, Place, quoted};
-use crate::scenario::format::field::Shape;
-use crate::scenario::format::{Fill, Unit};
-use crate::scenario::time::axis::{Axis, Slot};
-use crate::scenario::time::{self, HOUR};
+use super::time::axis::{Axis, Slot};
+use super::time::{self, HOUR};
+use super::wording::quoted;
 
 /// A column of a table, for one meter.
 pub struct Readings {
@@ -87,7 +88,7 @@ impl Readings {
         start: i64,
         step: i64,
         steps: usize,
-        place: Place,
+        place: impl Display + Copy,
         findings: &mut Findings,
     ) -> Option<Vec<f64>> {
         let start = if self.is_stamped() { start } else { 0 };
@@ -102,7 +103,7 @@ impl Readings {
         let mut values = Steps::new(run, step, self.settings.quantity);
         pieces.iter().for_each(|piece| values.add(piece));
         if let (Some(rule), Some(first)) = (self.settings.fill, flaws.first()) {
-            let rule_name = format!("{rule:?}").to_lowercase();
+            let rule_name = rule.word();
             let filled = values.fill(&pieces, rule).map_err(|instant| {
                 let (path, time) = (self.path(), self.show(instant));
                 format!("{path}: the fill rule \"{rule_name}\" has no reading to go by at {time}; shorten the run with \"start\" and \"steps\"")
@@ -126,7 +127,7 @@ impl Readings {
     fn pieces(
         &self,
         run: &Range<i64>,
-        place: Place,
+        place: impl Display + Copy,
         findings: &mut Findings,
     ) -> (Vec<Piece>, Vec<Flaw>) {
         let value = |slot: &Slot| self.values().values[slot.row as usize];
@@ -250,11 +251,11 @@ impl Readings {
             }
             _ => "mend the file, or ",
         };
-        format!("; {other}set \"fill\" to {}", Fill::EXPECTED)
+        format!("; {other}set \"fill\" to {}", Fill::ONE_OF)
     }
 
     /// Warns of what is allowed but may not be meant.
-    fn remark(&self, place: Place, findings: &mut Findings) {
+    fn remark(&self, place: impl Display + Copy, findings: &mut Findings) {
         if let Some(row) = self.axis.change {
             let at = self.table.place(row);
             let remark = "the spacing of the rows changes, and each is taken to last until the next; if rows are missing instead, set \"interval_minutes\"";
@@ -264,7 +265,7 @@ impl Readings {
         let words = name.split(|c: char| !c.is_alphanumeric());
         let mut units = words
             .filter(|word| word.len() > 1 || name.len() > 2)
-            .filter_map(|word| Some((word, Unit::from_text(word)?)));
+            .filter_map(|word| Some((word, Unit::from_word(word)?)));
         if let Some((word, unit)) = units.next_back()
             && unit != Unit::KilowattHours
             && self.settings.unit.is_none()

@@ -1,18 +1,19 @@
 //! The files of a scenario, each read once however many series it holds.
 
 use std::collections::HashMap;
+use std::fmt::Display;
 use std::path::Path;
 use std::rc::Rc;
 
 use jiff::tz::TimeZone;
 
-use super::header::fold;
+use super::findings::Findings;
+use super::names::fold;
 use super::readings::Readings;
-use super::settings::{Layout, Settings};
+use super::settings::{Layout, Settings, Stamps};
 use super::table::{Table, Wanted};
-use crate::scenario::error::{Findings, Place, listed, quoted, suggest};
-use crate::scenario::format::Stamps;
-use crate::scenario::time::axis::{Axis, Rules};
+use super::time::axis::{Axis, Rules};
+use super::wording::{listed, quoted, suggest};
 
 /// A series that a file is yet to give.
 pub struct FileSeries {
@@ -61,7 +62,7 @@ impl<'a> Files<'a> {
     pub fn ids(
         &mut self,
         settings: &Settings,
-        place: Place,
+        place: impl Display + Copy,
         findings: &mut Findings,
     ) -> Option<Vec<String>> {
         let table = self.table(&settings.layout, place, findings)?;
@@ -76,7 +77,7 @@ impl<'a> Files<'a> {
     pub fn readings(
         &mut self,
         series: &FileSeries,
-        place: Place,
+        place: impl Display + Copy,
         findings: &mut Findings,
     ) -> Option<Readings> {
         let settings = series.settings.clone();
@@ -95,7 +96,7 @@ impl<'a> Files<'a> {
     fn table(
         &mut self,
         layout: &Layout,
-        place: Place,
+        place: impl Display + Copy,
         findings: &mut Findings,
     ) -> Option<Rc<Table>> {
         let file = self.files.get_mut(layout).expect("every series is announced first");

@@ -1,7 +1,7 @@
 //! Numbers with either decimal mark, with or without marks between the thousands.
 
-use crate::scenario::error::quoted;
-use crate::scenario::format::Decimal::{self, Comma, Point};
+use super::settings::Decimal::{self, Comma, Point};
+use super::wording::quoted;
 
 /// What programs write for a reading that they do not have.
 const BLANKS: [&str; 14] =

@@ -1,16 +1,8 @@
-//! Dates, clocks and zones. An instant is a count of seconds since 1970 in UTC, and a wall time is
-//! the same count on a local clock. Nothing here asks the host for its zone.
-
-pub mod axis;
-mod instants;
-pub mod order;
-pub mod stamp;
+//! Instants, wall times and offsets.
 
 use jiff::Timestamp;
 use jiff::civil::{Date, DateTime};
-use jiff::tz::{AmbiguousOffset, Offset, TimeZone, TimeZoneDatabase};
-
-use super::error::quoted;
+use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 
 /// Seconds in a minute.
 pub const MINUTE: i64 = 60;
@@ -30,34 +22,12 @@ pub struct Moment {
 }
 
 impl Moment {
-    /// A date or a time that a user typed.
-    pub fn parse(text: &str) -> Result<Self, String> {
-        let moment = stamp::parse(text).and_then(|stamp| order::resolve(&[stamp], None).ok());
-        moment.map(|moments| moments[0]).ok_or_else(|| {
-            format!("{} is not a time like 2025-06-15 or 2025-06-15T08:00:00+02:00", quoted(text))
-        })
-    }
-
     /// Its instant, on the clock of `zone` unless it has an offset. Of two, the earlier.
     pub fn instant(self, zone: &TimeZone) -> Result<i64, String> {
         let offset = self.offset.or_else(|| Some(offsets(zone, self.wall)?[0]));
         offset.map(|offset| self.wall - i64::from(offset)).ok_or_else(|| {
             format!("{} does not exist, because the clocks skip that hour", datetime(self.wall))
         })
-    }
-}
-
-/// The zone with this name in the built-in database, or the fixed offset that it spells.
-pub fn zone(name: &str) -> Result<TimeZone, String> {
-    match stamp::numeric_offset(name.trim()) {
-        Some(offset) => Ok(fixed(offset)),
-        None => TimeZoneDatabase::bundled()
-            .get(name.trim())
-            .ok()
-            .filter(|zone| !zone.is_unknown())
-            .ok_or_else(|| {
-                format!("{} is not a zone like \"Europe/Zurich\" or \"+01:00\"", quoted(name))
-            }),
     }
 }
 
@@ -72,7 +42,7 @@ pub fn offset_at(zone: &TimeZone, instant: i64) -> i32 {
 }
 
 /// The offsets under which a clock in `zone` shows `wall` for the first and for the last time.
-fn offsets(zone: &TimeZone, wall: i64) -> Option<[i32; 2]> {
+pub fn offsets(zone: &TimeZone, wall: i64) -> Option<[i32; 2]> {
     match zone.to_ambiguous_timestamp(datetime(wall)).offset() {
         AmbiguousOffset::Unambiguous { offset } => Some([offset.seconds(); 2]),
         AmbiguousOffset::Fold { before, after } => Some([before.seconds(), after.seconds()]),

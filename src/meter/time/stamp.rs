@@ -3,8 +3,10 @@
 //! A list of `strptime` patterns would have to multiply out the date's order, separators, month
 //! names, seconds, AM and PM, and offsets. The scanner takes them one after the other.
 
-use super::order::Spelling;
+use jiff::civil::Date;
+
 use super::{DAY, HOUR, MINUTE, datetime};
+use crate::meter::settings::DateOrder::{self, Dmy, Mdy, Ymd};
 
 /// A date and time whose day and month may not be told apart yet.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -13,6 +15,42 @@ pub struct Stamp {
     pub parts: [i16; 3],
     pub spelling: Spelling,
     pub clock: Clock,
+}
+
+/// What the spelling of a date says about the order of its parts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Spelling {
+    /// 2025-04-03, or a month's name.
+    YearFirst,
+    /// 03.04.2025, which has the day first wherever it is written.
+    Dotted,
+    /// 03/04/2025.
+    YearLast,
+    /// 03-04-25.
+    Any,
+}
+
+impl Stamp {
+    pub(super) fn date(&self, order: DateOrder) -> Option<Date> {
+        let [a, b, c] = self.parts;
+        let [year, month, day] = match (self.spelling, order) {
+            (Spelling::YearFirst, _) | (_, Ymd) => [a, b, c],
+            (_, Dmy) => [c, b, a],
+            (_, Mdy) => [c, a, b],
+        };
+        let year = match year {
+            0..70 => year + 2000,
+            70..100 => year + 1900,
+            1800..3000 => year,
+            _ => return None,
+        };
+        Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()
+    }
+
+    /// Whether it is a date in any order.
+    fn is_possible(&self) -> bool {
+        [Dmy, Mdy, Ymd].into_iter().any(|order| self.date(order).is_some())
+    }
 }
 
 /// A time of day.
@@ -241,50 +279,4 @@ fn offset(text: &str) -> Option<i32> {
     let text = &text[..text.find([' ', '[', ')', '/']).unwrap_or(text.len())];
     let named = || ZONES.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
     numeric_offset(text).or_else(|| named().map(|(_, hours)| hours * HOUR as i32))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::super::order::resolve;
-    use super::*;
-
-    fn read(text: &str) -> Option<(String, Option<i32>)> {
-        let moment = resolve(&[parse(text).or_else(|| parse_number(text))?], None).ok()?[0];
-        Some((datetime(moment.wall).to_string(), moment.offset))
-    }
-
-    #[test]
-    fn spellings_of_one_local_time_agree() {
-        let spellings = "2025-06-15T14:30|2025-06-15 14:30:00.000|2025/6/15 14:30|15.06.2025 14:30|\
-            15.6.25 14.30|15/06/2025 14h30|6/15/2025 2:30:00 PM|06-15-2025 2:30 p.m.|\
-            15-Jun-25 14:30|Sun, 15 June 2025 14:30|June 15th, 2025, 2:30pm|15. Juni 2025 14:30 Uhr|\
-            2025年6月15日 14:30|20250615T143000|202506151430|45823.6041666667|\
-            2025-06-15 14:29:59.999|15.06.2025 14:30 - 15.06.2025 14:45";
-        for text in spellings.split('|') {
-            assert_eq!(read(text), Some(("2025-06-15T14:30:00".into(), None)), "{text}");
-        }
-    }
-
-    #[test]
-    fn offsets_and_midnights_are_read() {
-        for (text, time, offset) in [
-            ("2025-06-15T14:30:00Z", "2025-06-15T14:30:00", Some(0)),
-            ("2025-06-15 14:30 -0530", "2025-06-15T14:30:00", Some(-19_800)),
-            ("2025-06-15 14:30:00 CEST", "2025-06-15T14:30:00", Some(7200)),
-            ("1749997800", "2025-06-15T14:30:00", Some(0)),
-            ("1749997800000", "2025-06-15T14:30:00", Some(0)),
-            ("2025-06-15 24:00", "2025-06-16T00:00:00", None),
-            ("6/15/2025 12:00 AM", "2025-06-15T00:00:00", None),
-        ] {
-            assert_eq!(read(text), Some((time.into(), offset)), "{text}");
-        }
-    }
-
-    #[test]
-    fn other_text_is_no_time() {
-        let others = "|Total|1.5|1.234.567|2025-02-30|2025-06-15 24:15|2025-06-15 14:30 IST|14:30";
-        for text in others.split('|') {
-            assert_eq!(read(text), None, "{text}");
-        }
-    }
 }

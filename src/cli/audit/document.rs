@@ -1,0 +1,19 @@
+//! What `--json` prints.
+
+use serde::Serialize;
+
+use crate::cli::{Failure, compare::json, print};
+
+/// The version of the documents.
+const VERSION: u32 = 1;
+
+/// Prints `result` as a JSON document with a version.
+pub fn print_json(result: &impl Serialize) -> Result<(), Failure> {
+    #[derive(Serialize)]
+    struct Document<T> {
+        version: u32,
+        #[serde(flatten)]
+        result: T,
+    }
+    print(json(&Document { version: VERSION, result })?)
+}
