@@ -88,9 +88,8 @@ impl Compare {
         let scenario = self.extent.part().of(&whole)?;
         let options = self.flags.options(Scheme::default());
         scenario.warnings().iter().for_each(warn);
-        let inputs = [&*self.scenario];
-        let in_out = |name| self.out.as_ref().map(|dir| Draft::create(dir.join(name), &inputs));
-        let figures = Figures::begin(self.figures.as_deref(), &inputs)?;
+        let in_out = |name| self.out.as_ref().map(|dir| Draft::create(dir.join(name)));
+        let figures = Figures::begin(self.figures.as_deref())?;
         let page_file = in_out("report.html").transpose()?;
         let csv_file = in_out("compare.csv").transpose()?;
         let json_file = in_out("compare.json").transpose()?;

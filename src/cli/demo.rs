@@ -28,6 +28,6 @@ pub struct Demo {
 
 impl Demo {
     pub fn execute(self) -> Result<(), Failure> {
-        self.request.execute(&Scenario::from_json(SCENARIO)?, &[], CREDIT)
+        self.request.execute(&Scenario::from_json(SCENARIO)?, CREDIT)
     }
 }

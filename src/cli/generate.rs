@@ -36,7 +36,7 @@ impl Generate {
     pub fn execute(self) -> Result<(), Failure> {
         let Self { buildings, days, seed, out } = self;
         let community = synthetic::community(buildings, days, seed)?;
-        let mut draft = Draft::create(&out, &[])?;
+        let mut draft = Draft::create(&out)?;
         let mut file = BufWriter::with_capacity(1 << 16, &mut draft);
         community.write(&mut file).and_then(|()| file.flush()).map_err(output::write_failure)?;
         drop(file);

@@ -119,7 +119,7 @@ impl Import {
             Selection { buildings: common.buildings.clone(), days, buy, sell },
             common.out.clone(),
         );
-        let draft = Draft::create(&out, &[])?;
+        let draft = Draft::create(&out)?;
         let converted = match self.data_set {
             DataSet::Emsx { dir, start, align, leads, .. } => {
                 let by_calendar = align == Align::Calendar;

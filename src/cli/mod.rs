@@ -18,6 +18,8 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 use console::{Failure, print, warn};
 
+use crate::meter::in_use;
+
 const EXAMPLES: &str = "\
 Examples:
   gridpact demo --out results
@@ -54,6 +56,7 @@ enum Command {
 
 /// Runs the command that the process was given.
 pub fn main() -> ExitCode {
+    in_use::track();
     let outcome = match Cli::parse().command {
         Command::Run(command) => command.execute(),
         Command::Demo(command) => command.execute(),

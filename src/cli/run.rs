@@ -2,7 +2,7 @@
 
 use std::{
     io::{self, Write},
-    path::{Path, PathBuf},
+    path::PathBuf,
 };
 
 use clap::Args;
@@ -51,7 +51,7 @@ impl Run {
     pub fn execute(self) -> Result<(), Failure> {
         let whole = Scenario::load(&self.scenario)?;
         let scenario = self.extent.part().of(&whole)?;
-        self.request.execute(&scenario, &[&self.scenario], "")
+        self.request.execute(&scenario, "")
     }
 }
 
@@ -78,13 +78,8 @@ pub struct Request {
 }
 
 impl Request {
-    /// Simulates `scenario`, which was read from `inputs`. `credit` is owed for its data.
-    pub fn execute(
-        &self,
-        scenario: &Scenario,
-        inputs: &[&Path],
-        credit: &str,
-    ) -> Result<(), Failure> {
+    /// Simulates `scenario`. `credit` is owed for its data.
+    pub fn execute(&self, scenario: &Scenario, credit: &str) -> Result<(), Failure> {
         let options = self.flags.options(self.scheme);
         scenario.warnings().iter().for_each(warn);
         Simulation::new(scenario, &options).check()?;
@@ -95,12 +90,12 @@ impl Request {
             return Err(Failure::Input(problem.into()));
         }
 
-        let in_out = |name| self.out.as_ref().map(|dir| Draft::create(dir.join(name), inputs));
-        let figures = Figures::begin(self.figures.as_deref(), inputs)?;
+        let in_out = |name| self.out.as_ref().map(|dir| Draft::create(dir.join(name)));
+        let figures = Figures::begin(self.figures.as_deref())?;
         let mut schedule_file = in_out("schedule.csv").transpose()?;
         let page_file = in_out("report.html").transpose()?;
         let summary_file = in_out("summary.json").transpose()?;
-        let mut log = self.audit.as_ref().map(|path| Draft::create(path, inputs)).transpose()?;
+        let mut log = self.audit.as_ref().map(Draft::create).transpose()?;
 
         let mut digest = (page_file.is_some() || figures.is_some()).then(|| Digest::new(scenario));
         let (summary, transcript) =

@@ -7,6 +7,7 @@ mod choice;
 mod files;
 mod findings;
 mod header;
+pub mod in_use;
 mod names;
 pub mod number;
 mod readings;

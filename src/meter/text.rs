@@ -9,9 +9,11 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
+use super::in_use::{self, Access};
+
 const GZIP: [u8; 2] = [0x1f, 0x8b];
 
-/// Opens a file that may be no larger than `limit` bytes.
+/// Opens an input that may be no larger than `limit` bytes. No output may replace it from then on.
 pub fn open(path: &Path, limit: u64) -> io::Result<File> {
     let metadata = path.metadata()?;
     if metadata.is_dir() {
@@ -20,6 +22,7 @@ pub fn open(path: &Path, limit: u64) -> io::Result<File> {
     if metadata.len() > limit {
         return Err(too_large(limit));
     }
+    in_use::claim(path, Access::Read).map_err(|reason| io::Error::other(format!("it {reason}")))?;
     File::open(path)
 }
 

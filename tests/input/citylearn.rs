@@ -4,7 +4,7 @@ use serde_json::json;
 
 use crate::support::{Folder, assert_close, assert_says};
 
-fn data_set() -> Folder {
+pub fn data_set() -> Folder {
     let folder = Folder::new();
     let schema = json!({"seconds_per_time_step": 3600, "simulation_end_time_step": 29, "buildings": {
         "Building_1": {

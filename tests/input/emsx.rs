@@ -9,7 +9,7 @@ use crate::support::{Folder, assert_says, clock, gzip};
 
 /// Rows from midnight on 15 June, newest first. Row `r` reads `base + r`, and forecasts that plus
 /// a hundredth for each step ahead.
-fn rows(year: u32, range: Range<usize>, base: usize) -> String {
+pub fn rows(year: u32, range: Range<usize>, base: usize) -> String {
     let row = |r: usize| {
         let forecasts = |value: f64| {
             (0..96).map(|k| format!(";{}", value + f64::from(k) / 100.0)).collect::<String>()
@@ -24,7 +24,7 @@ fn rows(year: u32, range: Range<usize>, base: usize) -> String {
     range.rev().map(row).collect()
 }
 
-fn data_set(sites: &[String]) -> Folder {
+pub fn data_set(sites: &[String]) -> Folder {
     let folder = Folder::new();
     let names = |kind| (0..96).map(|k| format!(";{kind}_{k:02}")).collect::<String>();
     let header = format!(

@@ -7,6 +7,7 @@ mod emsx;
 mod flaws;
 mod generate;
 mod mutations;
+mod overwriting;
 mod refusals;
 mod shipped;
 mod simbench;

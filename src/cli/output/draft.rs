@@ -11,10 +11,13 @@ use flate2::{Compression, write::GzEncoder};
 
 use super::{
     swap,
-    target::{self, Target},
+    target::Target,
     temp_files::{self, Temporary},
 };
-use crate::cli::Failure;
+use crate::{
+    cli::Failure,
+    meter::in_use::{self, Access},
+};
 
 /// A file that takes its name only when it is published. It has no buffer.
 ///
@@ -35,20 +38,20 @@ enum Stream {
 }
 
 impl Draft {
-    /// Begins the file `path`, and creates its folder. It refuses to replace one of `inputs`.
-    pub fn create(path: impl Into<PathBuf>, inputs: &[&Path]) -> Result<Self, Failure> {
+    /// Begins the file `path`, and creates its folder. It refuses to replace a file that the command reads.
+    pub fn create(path: impl Into<PathBuf>) -> Result<Self, Failure> {
         let path = path.into();
-        let refuse = |reason| Failure::Input(format!("{} {reason}", path.display()));
-        if inputs.iter().any(|input| target::is_same_file(input, &path)) {
-            return Err(refuse("is an input of this command: write to another file"));
-        }
+        claim(&path)?;
         let open = || match Target::of(&path)? {
             Target::Stream => File::options().append(true).open(&path).map(|file| (file, None)),
             Target::File(target) => Temporary::beside(&target).map(|(f, name)| (f, Some(name))),
         };
         let (file, temporary) = open().map_err(|error| unwritable(&path, error))?;
         if temporary.as_ref().is_some_and(Temporary::has_twin) {
-            return Err(refuse("would be written twice: give each output a name of its own"));
+            return Err(refusal(
+                &path,
+                "would be written twice: give each output a name of its own",
+            ));
         }
         // The fastest level, as the audit log must keep up with the actors.
         let stream = if path.extension().is_some_and(|end| end.eq_ignore_ascii_case("gz")) {
@@ -94,6 +97,15 @@ impl Write for Draft {
     fn flush(&mut self) -> io::Result<()> {
         self.attempt(|stream| stream.flush())
     }
+}
+
+/// Refuses to write to a file that the command reads. [`Draft::create`] does so by itself.
+pub fn claim(path: &Path) -> Result<(), Failure> {
+    in_use::claim(path, Access::Write).map_err(|reason| refusal(path, reason))
+}
+
+fn refusal(path: &Path, reason: &str) -> Failure {
+    Failure::Input(format!("{} {reason}", path.display()))
 }
 
 /// Gives all `drafts` their names, or none of them.

@@ -10,7 +10,7 @@ mod swap;
 mod target;
 mod temp_files;
 
-pub use draft::{Draft, publish, write_failure};
+pub use draft::{Draft, claim, publish, write_failure};
 pub use figures::Figures;
 pub use progress::Progress;
 pub use target::is_standard_output;

@@ -52,20 +52,6 @@ impl Target {
     }
 }
 
-/// Whether two paths lead to one file, or will once the missing folders of `output` are made.
-pub fn is_same_file(input: &Path, output: &Path) -> bool {
-    let mut resolved = PathBuf::new();
-    for part in std::path::absolute(output).unwrap_or_default().components() {
-        if part == std::path::Component::ParentDir {
-            resolved.pop();
-        } else {
-            resolved.push(part);
-            resolved = resolved.canonicalize().unwrap_or(resolved);
-        }
-    }
-    input.is_file() && input.canonicalize().is_ok_and(|input| input == resolved)
-}
-
 /// Whether `path` is the file or pipe that standard output goes to.
 #[cfg(unix)]
 pub fn is_standard_output(path: &Path) -> bool {

@@ -12,7 +12,7 @@ use std::{
 
 use super::shard::Shard;
 use crate::{
-    cli::{Failure, warn},
+    cli::{Failure, output, warn},
     report::study::sheet::Sheet,
     study::Record,
 };
@@ -35,6 +35,7 @@ impl<'a> Journal<'a> {
     /// Takes over the partial file of `stem`, and returns it with every record in `folder`.
     pub fn open(folder: &Path, stem: &str, sheet: &'a Sheet) -> Result<(Self, Records), Failure> {
         let path = folder.join(format!("{stem}{PARTIAL}"));
+        output::claim(&path)?;
         let file = fs::create_dir_all(folder).and_then(|()| claim(&path));
         let Some(file) = file.map_err(|error| unwritable(&path, &error))? else {
             return Err(Failure::Input(format!(

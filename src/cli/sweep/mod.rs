@@ -98,10 +98,9 @@ impl Sweep {
         let sheet = Sheet::new(&sweep);
         let runs = (0..sweep.runs()).filter(|&run| self.shard.is_none_or(|shard| shard.has(run)));
         let runs: Vec<usize> = runs.collect();
-        let inputs: Vec<&Path> = self.scenarios.iter().map(PathBuf::as_path).collect();
-        let figures = Figures::begin(self.figures.as_deref(), &inputs)?;
+        let figures = Figures::begin(self.figures.as_deref())?;
         let records = match &self.out {
-            Some(folder) => self.run_into(folder, &inputs, &sweep, &sheet, &runs)?,
+            Some(folder) => self.run_into(folder, &sweep, &sheet, &runs)?,
             None => complete(&sweep, &runs, Records::new(), |_| Ok(()))?,
         };
         if let Some(figures) = figures {
@@ -155,7 +154,6 @@ impl Sweep {
     fn run_into(
         &self,
         folder: &Path,
-        inputs: &[&Path],
         sweep: &study::Sweep,
         sheet: &Sheet,
         runs: &[usize],
@@ -172,9 +170,8 @@ impl Sweep {
         } else if found > 0 && !self.join {
             let _ = writeln!(io::stderr(), "resuming: {place} has {found} of {all} runs");
         }
-        let csv_file = Draft::create(folder.join(format!("{stem}.csv")), inputs)?;
-        let page_file =
-            self.shard.is_none().then(|| Draft::create(folder.join("report.html"), inputs));
+        let csv_file = Draft::create(folder.join(format!("{stem}.csv")))?;
+        let page_file = self.shard.is_none().then(|| Draft::create(folder.join("report.html")));
         let page_file = page_file.transpose()?;
         let records = complete(sweep, runs, known, |record| journal.add(record))?;
         let page_file =
