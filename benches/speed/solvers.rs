@@ -82,6 +82,7 @@ fn cases(steps: usize) -> Vec<Case> {
                     charge_efficiency: number("charge_efficiency"),
                     discharge_efficiency: number("discharge_efficiency"),
                     initial_kwh: number("capacity_kwh") * wave(0).max(0.0),
+                    ..Battery::NONE
                 },
                 buy: window(&town["tariff"]["buy"]),
                 sell: window(&town["tariff"]["sell"]),

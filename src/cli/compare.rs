@@ -9,10 +9,12 @@ use super::{
     Failure,
     options::{Extent, Flags},
     output::{self, Draft, Figures, Progress},
-    print, warn,
+    print,
+    source::Source,
+    warn,
 };
 use crate::{
-    Scenario, Scheme,
+    Scheme,
     report::{
         self,
         study::{Style, comparison_csv, comparison_table},
@@ -33,8 +35,8 @@ Examples:
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Compare {
-    /// The scenario file
-    scenario: PathBuf,
+    #[command(flatten)]
+    source: Source,
     /// Run these schemes, however long they take [default: all that will not take too long]
     #[arg(long = "scheme", value_name = "LIST", value_delimiter = ',')]
     schemes: Option<Vec<Scheme>>,
@@ -84,7 +86,7 @@ pub fn json(result: &impl Serialize) -> Result<String, Failure> {
 
 impl Compare {
     pub fn execute(self) -> Result<(), Failure> {
-        let whole = Scenario::load(&self.scenario)?;
+        let whole = self.source.load()?;
         let scenario = self.extent.part().of(&whole)?;
         let options = self.flags.options(Scheme::default());
         scenario.warnings().iter().for_each(warn);

@@ -10,6 +10,7 @@ mod import;
 mod options;
 mod output;
 mod run;
+mod source;
 mod sweep;
 mod validate;
 

@@ -12,7 +12,9 @@ use super::{
     compare::json,
     options::{Extent, Flags},
     output::{self, Draft, Figures, Progress},
-    print, warn,
+    print,
+    source::Source,
+    warn,
 };
 use crate::{
     Options, RunError, Scenario, Scheme, Simulation, Summary,
@@ -39,8 +41,8 @@ Examples:
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Run {
-    /// The scenario file
-    scenario: PathBuf,
+    #[command(flatten)]
+    source: Source,
     #[command(flatten)]
     extent: Extent,
     #[command(flatten)]
@@ -49,7 +51,7 @@ pub struct Run {
 
 impl Run {
     pub fn execute(self) -> Result<(), Failure> {
-        let whole = Scenario::load(&self.scenario)?;
+        let whole = self.source.load()?;
         let scenario = self.extent.part().of(&whole)?;
         self.request.execute(&scenario, "")
     }

@@ -1,19 +1,16 @@
 //! `gridpact validate`.
 
-use std::path::PathBuf;
-
 use clap::Args;
 
-use super::{Failure, print, warn};
-use crate::Scenario;
+use super::{Failure, print, source::Source, warn};
 use crate::scenario::Overview;
 
 /// Check a scenario, and show what was understood of it
 #[derive(Debug, Args)]
 #[command(after_help = "Example:\n  gridpact validate street.json")]
 pub struct Validate {
-    /// The scenario file
-    scenario: PathBuf,
+    #[command(flatten)]
+    source: Source,
     /// Print JSON instead of a table
     #[arg(long)]
     json: bool,
@@ -24,7 +21,7 @@ pub struct Validate {
 
 impl Validate {
     pub fn execute(self) -> Result<(), Failure> {
-        let scenario = Scenario::load(&self.scenario)?;
+        let scenario = self.source.load()?;
         scenario.warnings().iter().for_each(warn);
         let overview = Overview::new(&scenario, self.values);
         print(if self.json || self.values {

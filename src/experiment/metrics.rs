@@ -168,6 +168,7 @@ impl<'a> Metrics<'a> {
         Summary {
             version: VERSION,
             scenario: scenario.name.clone(),
+            changes: scenario.changes.clone(),
             currency: scenario.currency.clone(),
             steps: scenario.steps(),
             step_minutes: scenario.step_minutes,

@@ -13,6 +13,9 @@ pub struct Summary {
     pub version: u32,
     /// The scenario's name.
     pub scenario: String,
+    /// The changes that the scenario was loaded with, each as `PATH=VALUE`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub changes: Vec<String>,
     /// The scenario's currency.
     pub currency: Option<String>,
     /// The number of steps.

@@ -11,6 +11,10 @@ pub struct Battery {
     pub discharge_efficiency: f64,
     /// The charge before the first step, in kWh, from 0 to the capacity.
     pub initial_kwh: f64,
+    /// The cost of each kWh that it gives, at least 0.
+    pub wear_per_kwh: f64,
+    /// The least charge after the run's last step, in kWh, from 0 to the capacity.
+    pub final_kwh: f64,
 }
 
 impl Battery {
@@ -21,6 +25,8 @@ impl Battery {
         charge_efficiency: 1.0,
         discharge_efficiency: 1.0,
         initial_kwh: 0.0,
+        wear_per_kwh: 0.0,
+        final_kwh: 0.0,
     };
 
     /// Whether it can move any energy in time.

@@ -1,31 +1,6 @@
 use std::sync::Arc;
 
-use super::Battery;
-
-/// One finite value per step of the scenario. Cheap to clone.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Series(Arc<[f64]>);
-
-impl Series {
-    /// The same value at each of `steps` steps.
-    pub fn constant(value: f64, steps: usize) -> Self {
-        Self(std::iter::repeat_n(value, steps).collect())
-    }
-}
-
-impl From<Vec<f64>> for Series {
-    fn from(values: Vec<f64>) -> Self {
-        Self(values.into())
-    }
-}
-
-impl std::ops::Deref for Series {
-    type Target = [f64];
-
-    fn deref(&self) -> &[f64] {
-        &self.0
-    }
-}
+use super::{Battery, OwnTariff, Series};
 
 /// What a building expects of its demand or generation, in kWh per step.
 #[derive(Clone, Debug, PartialEq)]
@@ -71,4 +46,14 @@ pub struct Building {
     pub battery: Battery,
     /// Its coalition under the `fixed` scheme, if the scenario names one.
     pub group: Option<Arc<str>>,
+    /// The prices in which its contract differs from the scenario's tariff.
+    pub tariff: OwnTariff,
+    /// Its weight under a static key, as written: at least 0, and not normalised.
+    pub key_share: Option<f64>,
+    /// Whether its generation may be turned down.
+    pub curtail: bool,
+    /// The most that its connection imports in a step, in kWh. Infinite without a limit.
+    pub import_limit_kwh: f64,
+    /// The most that its connection exports in a step, in kWh. Infinite without a limit.
+    pub export_limit_kwh: f64,
 }

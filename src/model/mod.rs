@@ -7,10 +7,11 @@ mod options;
 mod random;
 mod row;
 mod scenario;
+mod series;
 mod tariff;
 
 pub use battery::Battery;
-pub use building::{Building, Forecast, Series};
+pub use building::{Building, Forecast};
 pub use options::{
     Admm, Aggregate, Check, CurrentStep, ForecastSource, Options, PairValue, Scheme, Settle, Share,
     Solver,
@@ -18,4 +19,5 @@ pub use options::{
 pub use random::{Purpose, Random};
 pub use row::Row;
 pub use scenario::Scenario;
-pub use tariff::{Prices, Tariff};
+pub use series::Series;
+pub use tariff::{OwnTariff, Prices, Tariff};

@@ -15,6 +15,8 @@ pub struct Scenario {
     pub(crate) tariff: Tariff,
     pub(crate) buildings: Vec<Building>,
     pub(crate) warnings: Vec<String>,
+    /// What was changed when the file was read, each as `PATH=VALUE`.
+    pub(crate) changes: Vec<String>,
 }
 
 impl Scenario {
@@ -41,6 +43,11 @@ impl Scenario {
     /// What looked odd, or was filled in, when the scenario was read.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// The changes that it was loaded with, each as `PATH=VALUE`.
+    pub fn changes(&self) -> &[String] {
+        &self.changes
     }
 
     /// When `step` begins, if the start is known.

@@ -9,6 +9,22 @@ pub struct Tariff {
     pub buy: Series,
     /// Earned for energy sent to the grid.
     pub sell: Series,
+    /// Paid on energy received from others, at least 0. It leaves the community. `None` is no fee.
+    pub sharing_fee: Option<Series>,
+    /// The price of trades within the community. `None` is `(buy − sharing_fee + sell) / 2`.
+    pub internal: Option<Series>,
+}
+
+/// A building's private prices per kWh. Where one is `None`, that of the [`Tariff`] holds, and
+/// with those filled in `sell ≤ buy` at every step.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct OwnTariff {
+    /// Paid for energy from the grid.
+    pub buy: Option<Series>,
+    /// Earned for energy sent to the grid.
+    pub sell: Option<Series>,
+    /// Paid on energy received from others, at least 0.
+    pub sharing_fee: Option<Series>,
 }
 
 impl Tariff {

@@ -1,9 +1,12 @@
 //! From a scenario as written to one that is valid.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use jiff::tz::TimeZone;
 
+use super::amend::Amendments;
+use super::contracts;
 use super::error::Place;
 use super::format::field::{Field, optional};
 use super::format::{BuildingSpec, ScenarioSpec, TableSpec, TariffSpec, VERSION};
@@ -23,6 +26,7 @@ pub fn build(
     spec: ScenarioSpec,
     name: &str,
     folder: &Path,
+    amendments: &Amendments,
     findings: &mut Findings,
 ) -> Option<Scenario> {
     if let Some(version) = spec.version.need(TOP.key("version"), findings)
@@ -52,27 +56,37 @@ pub fn build(
 
     let files = Files::new(folder, step);
     let mut planner = Planner { step_minutes, zone: given.zone.as_ref(), files, findings };
-    let (prices, plans) = plan_all(spec.tariff, spec.buildings, spec.tables, &mut planner);
+    let plans = plan_all(spec.tariff, spec.buildings, spec.tables, amendments, &mut planner);
     // From here on, each table is freed as soon as its last series is laid.
     drop(planner);
-    let span = survey(&prices, &plans, &given, findings)?;
-    if !span_is_sound
-        && prices.iter().chain(plans.iter().flat_map(|plan| &plan.series)).any(Source::needs_time)
-    {
+    let span = survey(&plans, &given, findings)?;
+    let mut is_timed = false;
+    plans.visit(|source, _| is_timed |= source.needs_time());
+    if is_timed && !span_is_sound {
         return None;
     }
 
     let mut layer = Layer::new(&span, findings);
-    let tariff = layer.tariff(prices);
-    let buildings: Vec<_> = plans.into_iter().map(|plan| layer.building(plan)).collect();
+    let tariff = layer.tariff(plans.prices);
+    let lay = |(index, prices)| (index, layer.prices(prices, TOP.key("tables").item(index)));
+    let tables: BTreeMap<_, _> = plans.tables.into_iter().map(lay).collect();
+    let lay = |plan: BuildingPlan| {
+        let table = plan.table.and_then(|index| tables.get(&index));
+        layer.building(plan, table)
+    };
+    // A building that is faulty has been reported, and the others are still worth checking.
+    let buildings: Vec<_> = plans.buildings.into_iter().filter_map(lay).collect();
+    let tariff = tariff?;
+    contracts::check(&tariff, &buildings, &span, findings);
     let scenario = Scenario {
         name,
         start: span.start.clone(),
         step_minutes,
         currency,
-        tariff: tariff?,
-        buildings: buildings.into_iter().collect::<Option<_>>()?,
+        tariff,
+        buildings,
         warnings: Vec::new(),
+        changes: Vec::new(),
     };
     (findings.errors() == 0).then(|| {
         plausibility::check(&scenario, &span, findings);
@@ -97,68 +111,88 @@ fn start_and_zone(
     )
 }
 
+/// Every series of a scenario, before it is laid on the steps.
+struct Plans {
+    prices: [Source; 4],
+    /// By a table's position, the prices that all of its buildings have.
+    tables: BTreeMap<usize, [Source; 3]>,
+    buildings: Vec<BuildingPlan>,
+}
+
+impl Plans {
+    fn visit<'a>(&'a self, mut visit: impl FnMut(&'a Source, Place)) {
+        let mut all = |sources: &'a [Source], keys: &[&str], place: Place| {
+            sources.iter().zip(keys).for_each(|(source, key)| visit(source, place.key(key)));
+        };
+        for plan in &self.buildings {
+            all(&plan.series, &SERIES_KEYS, Place::Building(&plan.id));
+        }
+        all(&self.prices, &PRICE_KEYS, TOP);
+        for (&index, prices) in &self.tables {
+            all(prices, &PRICE_KEYS, TOP.key("tables").item(index));
+        }
+    }
+}
+
 /// The prices and the buildings, with their files read.
 fn plan_all(
     tariff: Field<TariffSpec>,
     buildings: Option<Field<Vec<Field<BuildingSpec>>>>,
     tables: Option<Field<Vec<Field<TableSpec>>>>,
+    amendments: &Amendments,
     planner: &mut Planner,
-) -> ([Source; 2], Vec<BuildingPlan>) {
+) -> Plans {
     let mut prices = planner.tariff(tariff);
     let errors = planner.findings.errors();
     let listed = optional(buildings, TOP.key("buildings"), planner.findings);
     let mut plans = planner.buildings(listed.unwrap_or_default());
 
     let place = TOP.key("tables");
-    let tables = optional(tables, place, planner.findings).unwrap_or_default();
+    let fields = optional(tables, place, planner.findings).unwrap_or_default();
+    let mut tables = BTreeMap::new();
     let announce = |(index, field): (usize, Field<TableSpec>)| {
         let spec = field.need(place.item(index), planner.findings)?;
-        Some((index, TablePlan::new(spec, place.item(index), planner)))
+        let (table, prices) = TablePlan::new(spec, place.item(index), planner);
+        tables.insert(index, prices);
+        Some((index, table))
     };
-    for (index, table) in tables.into_iter().enumerate().filter_map(announce).collect::<Vec<_>>() {
-        plans.extend(table.expand(place.item(index), planner).into_iter().flatten());
+    for (index, table) in fields.into_iter().enumerate().filter_map(announce).collect::<Vec<_>>() {
+        let found = table.expand(place.item(index), planner).into_iter().flatten();
+        plans.extend(found.map(|plan| BuildingPlan { table: Some(index), ..plan }));
         if plans.len() > limits::BUILDINGS {
             let limit = limits::BUILDINGS;
             planner
                 .findings
                 .error(place, format_args!("they exceed the limit of {limit} buildings"));
-            return (prices, Vec::new());
+            return Plans { prices, tables, buildings: Vec::new() };
         }
+    }
+    // After an error, a building may be missing only because its table could not be read.
+    if planner.findings.errors() == errors {
+        amendments.apply(&mut plans, planner);
     }
     if plans.is_empty() && planner.findings.errors() == errors {
         planner.findings.error("buildings", "there are none; list them here or in \"tables\"");
     }
     plan::refuse_repeated_ids(&plans, planner.findings);
 
-    for BuildingPlan { id, series, .. } in &mut plans {
-        for (source, key) in series.iter_mut().zip(SERIES_KEYS) {
-            planner.read(source, Place::Building(id).key(key));
+    plans.iter_mut().for_each(|plan| planner.read_building(plan));
+    let mut read = |prices: &mut [Source], place: Place| {
+        for (source, key) in prices.iter_mut().zip(PRICE_KEYS) {
+            planner.read(source, place.key(key));
         }
-    }
-    for (source, key) in prices.iter_mut().zip(PRICE_KEYS) {
-        planner.read(source, TOP.key(key));
-    }
-    (prices, plans)
+    };
+    read(&mut prices, TOP);
+    tables.iter_mut().for_each(|(&index, prices)| read(prices, place.item(index)));
+    Plans { prices, tables, buildings: plans }
 }
 
 /// The span of the run, if it is within the limits.
-fn survey(
-    prices: &[Source; 2],
-    plans: &[BuildingPlan],
-    given: &Given,
-    findings: &mut Findings,
-) -> Option<Span> {
+fn survey(plans: &Plans, given: &Given, findings: &mut Findings) -> Option<Span> {
     let mut survey = Survey::default();
-    for plan in plans {
-        for (source, key) in plan.series.iter().zip(SERIES_KEYS) {
-            survey.note(source, given.step, Place::Building(&plan.id).key(key));
-        }
-    }
-    for (source, key) in prices.iter().zip(PRICE_KEYS) {
-        survey.note(source, given.step, TOP.key(key));
-    }
+    plans.visit(|source, place| survey.note(source, given.step, place));
     let span = survey.span(given, findings)?;
-    let (buildings, steps, limit) = (plans.len(), span.steps, limits::BUILDING_STEPS);
+    let (buildings, steps, limit) = (plans.buildings.len(), span.steps, limits::BUILDING_STEPS);
     if buildings.saturating_mul(steps) > limit {
         let problem = format!("{buildings} buildings × {steps} steps exceed the limit of {limit}");
         findings.error(TOP, problem + "; split the run");

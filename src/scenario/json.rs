@@ -1,10 +1,10 @@
 //! Parsing a scenario's JSON, with advice on the slips that people and programs make.
 
-use super::ScenarioError;
-use super::format::ScenarioSpec;
-use super::format::field::Field;
+use serde::de::DeserializeOwned;
 
-pub fn parse(json: &str) -> Result<Field<ScenarioSpec>, ScenarioError> {
+use super::ScenarioError;
+
+pub fn parse<T: DeserializeOwned>(json: &str) -> Result<T, ScenarioError> {
     let json = json.strip_prefix('\u{feff}').unwrap_or(json);
     if json.trim_start().is_empty() {
         return Err(ScenarioError::new("the scenario is empty"));

@@ -5,8 +5,10 @@ use std::collections::HashMap;
 use super::error::Place;
 use super::plan::{BuildingPlan, PRICE_KEYS, SERIES_KEYS, Source};
 use super::span::Span;
+use super::terms::per_step;
 use crate::meter::Findings;
-use crate::model::{Building, Forecast, Series, Tariff, limits};
+use crate::meter::time::MINUTE;
+use crate::model::{Battery, Building, Forecast, OwnTariff, Series, Tariff, limits};
 
 /// Gives nothing for a series that is faulty, and reports it unless the first pass has.
 pub struct Layer<'a> {
@@ -21,31 +23,22 @@ impl<'a> Layer<'a> {
         Self { span, constants: HashMap::new(), findings }
     }
 
-    pub fn tariff(&mut self, [buy, sell]: [Source; 2]) -> Option<Tariff> {
-        let buy = self.series(buy, limits::PRICE, Place::Top.key(PRICE_KEYS[0]));
-        let sell = self.series(sell, limits::PRICE, Place::Top.key(PRICE_KEYS[1]));
-        let (buy, sell) = (buy?, sell?);
-        let mut dearer = (0..self.span.steps).filter(|&step| sell[step] > buy[step]);
-        if let Some(step) = dearer.next() {
-            let (buy, sell, at) = (buy[step], sell[step], self.span.show(step));
-            let others = match dearer.count() {
-                0 => String::new(),
-                more => format!(" and at {more} more steps"),
-            };
-            let advice = if buy > 0.0 && sell > 10.0 * buy {
-                "give both in the same unit"
-            } else {
-                "buying in order to sell would pay without limit, so lower sell or swap the two"
-            };
-            let problem = format!("sell ({sell}) is above buy ({buy}) at {at}{others}; {advice}");
-            self.findings.error("tariff", problem);
-        }
-        Some(Tariff { buy, sell })
+    pub fn tariff(&mut self, [buy, sell, fee, internal]: [Source; 4]) -> Option<Tariff> {
+        let OwnTariff { buy, sell, sharing_fee } = self.prices([buy, sell, fee], Place::Top);
+        let internal = self.series(internal, limits::PRICE, Place::Top.key(PRICE_KEYS[3]));
+        Some(Tariff { buy: buy?, sell: sell?, sharing_fee, internal })
     }
 
-    pub fn building(&mut self, plan: BuildingPlan) -> Option<Building> {
+    /// The buy price, the sell price and the sharing fee of whoever stands at `place`.
+    pub fn prices(&mut self, [buy, sell, fee]: [Source; 3], place: Place) -> OwnTariff {
+        let mut lay = |source, key| self.series(source, limits::PRICE, place.key(PRICE_KEYS[key]));
+        OwnTariff { buy: lay(buy, 0), sell: lay(sell, 1), sharing_fee: lay(fee, 2) }
+    }
+
+    /// `table` has the prices that hold where the building has none.
+    pub fn building(&mut self, plan: BuildingPlan, table: Option<&OwnTariff>) -> Option<Building> {
         let place = Place::Building(&plan.id);
-        let [demand, generation, demand_forecast, generation_forecast] = plan.series;
+        let [demand, generation, demand_forecast, generation_forecast, prices @ ..] = plan.series;
         let generation = match generation {
             Source::Absent => Source::Constant(0.0),
             given => given,
@@ -54,14 +47,26 @@ impl<'a> Layer<'a> {
         let generation = self.series(generation, limits::ENERGY, place.key(SERIES_KEYS[1]));
         let demand_forecast = self.forecast(demand_forecast, place.key(SERIES_KEYS[2]));
         let generation_forecast = self.forecast(generation_forecast, place.key(SERIES_KEYS[3]));
+        let (own, table) = (self.prices(prices, place), table.cloned().unwrap_or_default());
+        let (terms, step_minutes) = (plan.terms, (self.span.step / MINUTE) as u32);
+        let limit = |kw: Option<f64>| per_step(kw.unwrap_or(f64::INFINITY), step_minutes);
         Some(Building {
             id: plan.id,
             demand: demand?,
             generation: generation?,
             demand_forecast: demand_forecast?,
             generation_forecast: generation_forecast?,
-            battery: plan.battery,
-            group: plan.group,
+            battery: terms.battery.map_or(Battery::NONE, |figures| figures.battery(step_minutes)),
+            group: terms.group,
+            tariff: OwnTariff {
+                buy: own.buy.or(table.buy),
+                sell: own.sell.or(table.sell),
+                sharing_fee: own.sharing_fee.or(table.sharing_fee),
+            },
+            key_share: terms.key_share,
+            curtail: terms.curtail.unwrap_or(false),
+            import_limit_kwh: limit(terms.import_limit_kw),
+            export_limit_kwh: limit(terms.export_limit_kw),
         })
     }
 

@@ -3,9 +3,15 @@
 use std::borrow::Cow;
 use std::path::Path;
 
+use serde::Deserialize;
+
+use super::amend::Amendments;
+use super::change::Change;
 use super::error::{Place, ScenarioError};
-use super::{build, format, json};
-use crate::meter::{Findings, text};
+use super::format::ScenarioSpec;
+use super::format::field::Field;
+use super::{build, json};
+use crate::meter::{Findings, listed, text};
 use crate::model::{Scenario, limits};
 
 impl Scenario {
@@ -14,8 +20,31 @@ impl Scenario {
     /// # Errors
     /// Lists everything that is wrong with them.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, ScenarioError> {
-        let path = path.as_ref();
-        load(path).map_err(|error| error.in_file(path.display()))
+        Self::load_with(path, &[""; 0])
+    }
+
+    /// Reads a scenario file as if `changes` had been made in it, one after another.
+    ///
+    /// Each is `PATH=VALUE`, such as `tariff.sell=0.04` or `buildings.shop.battery.capacity_kwh=20`.
+    /// A value is JSON, or text without quotes, and `null` removes a key.
+    ///
+    /// # Errors
+    /// A path that does not exist, and everything that is wrong with the changed scenario.
+    pub fn load_with(
+        path: impl AsRef<Path>,
+        changes: &[impl AsRef<str>],
+    ) -> Result<Self, ScenarioError> {
+        let texts: Vec<String> = changes.iter().map(|change| change.as_ref().into()).collect();
+        let changes = texts.iter().map(|text| Change::parse(text).map_err(ScenarioError::new));
+        let (path, changes) = (path.as_ref(), changes.collect::<Result<Vec<_>, _>>()?);
+        match load(path, &changes) {
+            Ok(scenario) => Ok(Self { changes: texts, ..scenario }),
+            Err(error) if texts.is_empty() => Err(error.in_file(path.display())),
+            Err(error) => {
+                let texts = listed(texts.iter().map(String::as_str));
+                Err(error.in_file(format_args!("{} with {texts}", path.display())))
+            }
+        }
     }
 
     /// Reads a scenario from text. CSV files that it names are relative to the working folder.
@@ -23,11 +52,12 @@ impl Scenario {
     /// # Errors
     /// Lists everything that is wrong with it.
     pub fn from_json(json: &str) -> Result<Self, ScenarioError> {
-        finish(json::parse(json)?, "scenario", Path::new(""), Findings::default())
+        let (amendments, findings) = Default::default();
+        finish(json::parse(json)?, "scenario", Path::new(""), &amendments, findings)
     }
 }
 
-fn load(path: &Path) -> Result<Scenario, ScenarioError> {
+fn load(path: &Path, changes: &[Change]) -> Result<Scenario, ScenarioError> {
     let bytes = text::read(path, limits::SCENARIO_BYTES)
         .map_err(|error| ScenarioError::new(text::explain(error)))?;
     let mut findings = Findings::default();
@@ -36,25 +66,34 @@ fn load(path: &Path) -> Result<Scenario, ScenarioError> {
     if guessed {
         findings.warn(Place::Top, "it is not UTF-8, and is read as windows-1252");
     }
-    let spec = json::parse(&json).map_err(|error| match guessed {
+    let mut spec = json::parse(&json).map_err(|error| match guessed {
         true => ScenarioError::new(format_args!("it is not UTF-8, so save it as that; {error}")),
         false => error,
     })?;
+    let mut amendments = Amendments::default();
+    // A tree of values takes several times the memory of the specs, so it is made only for changes.
+    if !changes.is_empty() && matches!(spec, Field::Given(_)) {
+        let mut tree = json::parse(&json)?;
+        amendments = Amendments::new(&mut tree, changes, &mut findings);
+        spec = Field::deserialize(tree).map_err(ScenarioError::new)?;
+    }
     drop(json);
     drop(bytes);
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let name = name.trim_end_matches(".gz").trim_end_matches(".json");
-    finish(spec, name, path.parent().unwrap_or(path), findings)
+    finish(spec, name, path.parent().unwrap_or(path), &amendments, findings)
 }
 
 fn finish(
-    spec: format::field::Field<format::ScenarioSpec>,
+    spec: Field<ScenarioSpec>,
     name: &str,
     folder: &Path,
+    amendments: &Amendments,
     mut findings: Findings,
 ) -> Result<Scenario, ScenarioError> {
     let spec = spec.need(Place::Top, &mut findings);
-    let scenario = spec.and_then(|spec| build::build(spec, name, folder, &mut findings));
+    let scenario =
+        spec.and_then(|spec| build::build(spec, name, folder, amendments, &mut findings));
     let (scenario, warnings) = findings.finish(scenario).map_err(ScenarioError::several)?;
     Ok(Scenario { warnings, ..scenario })
 }

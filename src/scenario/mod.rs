@@ -3,9 +3,10 @@
 //! A file is parsed into the specs of [`format`]. [`plan`] checks them and reads the CSV files,
 //! [`span`] finds the steps, and [`layer`] lays each series on them. No stage stops at an error.
 
-mod battery;
-mod battery_table;
+mod amend;
 mod build;
+mod change;
+mod contracts;
 mod draft;
 mod error;
 mod format;
@@ -13,12 +14,14 @@ pub(crate) mod import;
 mod json;
 mod layer;
 mod load;
+mod member_table;
 mod overview;
 mod plan;
 mod plausibility;
 mod span;
 pub(crate) mod synthetic;
 mod tables;
+mod terms;
 mod time_of_use;
 
 pub use error::ScenarioError;

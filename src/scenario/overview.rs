@@ -1,13 +1,15 @@
 //! What was understood of a scenario, for people and for programs.
 
+use std::collections::BTreeMap;
 use std::fmt::{self, Display};
 
 use serde::Serialize;
 
-use super::draft::{Storage, round};
+use super::draft::round;
+use super::terms::BatteryFigures;
 use crate::meter::printable;
 use crate::meter::time::{self, MINUTE};
-use crate::model::{Battery, Building, Forecast, Scenario};
+use crate::model::{Battery, Building, Forecast, Scenario, Series};
 
 /// A scenario's span, prices and totals. Energies are in kWh.
 #[derive(Serialize)]
@@ -21,6 +23,12 @@ pub struct Overview<'a> {
     currency: Option<&'a str>,
     buy: Statistics<'a>,
     sell: Statistics<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sharing_fee: Option<Statistics<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    internal: Option<Statistics<'a>>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    changes: &'a [String],
     buildings: Vec<Member<'a>>,
     warnings: &'a [String],
 }
@@ -33,7 +41,13 @@ struct Member<'a> {
     generation_kwh: Statistics<'a>,
     demand_forecast: &'static str,
     generation_forecast: &'static str,
-    battery: Option<Storage>,
+    battery: Option<BatteryFigures>,
+    /// Those of its prices that are its own.
+    tariff: BTreeMap<&'static str, Statistics<'a>>,
+    key_share: Option<f64>,
+    curtail: bool,
+    import_limit_kw: Option<f64>,
+    export_limit_kw: Option<f64>,
 }
 
 /// Of a series, per step.
@@ -56,6 +70,10 @@ impl<'a> Statistics<'a> {
         }
     }
 
+    fn of(series: &'a Option<Series>, with_values: bool) -> Option<Self> {
+        series.as_ref().map(|series| Self::new(series, with_values))
+    }
+
     fn range(&self) -> String {
         let (min, max) = (round(self.min, 6), round(self.max, 6));
         if min == max { min.to_string() } else { format!("{min} to {max}") }
@@ -69,7 +87,10 @@ impl<'a> Member<'a> {
             Forecast::Fixed(_) => "fixed",
             Forecast::Reissued { .. } => "reissued",
         };
-        let battery = &building.battery;
+        let (battery, own) = (&building.battery, &building.tariff);
+        let kw = |kwh: f64| round(kwh * 60.0 / f64::from(step_minutes), 9);
+        let prices = [("buy", &own.buy), ("sell", &own.sell), ("sharing_fee", &own.sharing_fee)];
+        let price = |(key, series)| Some((key, Statistics::of(series, with_values)?));
         Self {
             id: &building.id,
             group: building.group.as_deref(),
@@ -77,14 +98,39 @@ impl<'a> Member<'a> {
             generation_kwh: Statistics::new(&building.generation, with_values),
             demand_forecast: kind(&building.demand_forecast),
             generation_forecast: kind(&building.generation_forecast),
-            battery: (*battery != Battery::NONE).then(|| Storage {
+            battery: (*battery != Battery::NONE).then(|| BatteryFigures {
                 capacity_kwh: battery.capacity_kwh,
-                power_kw: round(battery.step_limit_kwh * 60.0 / f64::from(step_minutes), 9),
+                power_kw: kw(battery.step_limit_kwh),
                 charge_efficiency: battery.charge_efficiency,
                 discharge_efficiency: battery.discharge_efficiency,
                 initial_kwh: battery.initial_kwh,
+                wear_per_kwh: battery.wear_per_kwh,
+                final_kwh: battery.final_kwh,
             }),
+            tariff: prices.into_iter().filter_map(price).collect(),
+            key_share: building.key_share,
+            curtail: building.curtail,
+            import_limit_kw: Some(kw(building.import_limit_kwh)).filter(|kw| kw.is_finite()),
+            export_limit_kw: Some(kw(building.export_limit_kwh)).filter(|kw| kw.is_finite()),
         }
+    }
+
+    /// What sets its contract and its connection apart, in words.
+    fn remarks(&self) -> Vec<String> {
+        let of_battery =
+            |pick: fn(BatteryFigures) -> f64| self.battery.map(pick).filter(|x| *x > 0.0);
+        let own = |(key, price): (&&str, &Statistics)| {
+            format!("{} {}", key.replace('_', " "), price.range())
+        };
+        let others = [
+            self.key_share.map(|share| format!("key share {share}")),
+            self.import_limit_kw.map(|kw| format!("imports up to {kw} kW")),
+            self.export_limit_kw.map(|kw| format!("exports up to {kw} kW")),
+            self.curtail.then(|| "may curtail".into()),
+            of_battery(|b| b.wear_per_kwh).map(|wear| format!("wear {wear} per kWh")),
+            of_battery(|b| b.final_kwh).map(|kwh| format!("ends with {kwh} kWh or more")),
+        ];
+        self.tariff.iter().map(own).chain(others.into_iter().flatten()).collect()
     }
 }
 
@@ -106,6 +152,9 @@ impl<'a> Overview<'a> {
             currency: scenario.currency.as_deref(),
             buy: Statistics::new(&scenario.tariff.buy, with_values),
             sell: Statistics::new(&scenario.tariff.sell, with_values),
+            sharing_fee: Statistics::of(&scenario.tariff.sharing_fee, with_values),
+            internal: Statistics::of(&scenario.tariff.internal, with_values),
+            changes: &scenario.changes,
             buildings: scenario.buildings.iter().map(member).collect(),
             warnings: &scenario.warnings,
         }
@@ -133,7 +182,13 @@ impl Display for Overview<'_> {
             writeln!(f, "From {start} to {end}{zone}")?;
         }
         let currency = self.currency.map(|name| printable(name) + " ").unwrap_or_default();
-        writeln!(f, "Buy {}, sell {} {currency}per kWh\n", self.buy.range(), self.sell.range())?;
+        write!(f, "Buy {}, sell {}", self.buy.range(), self.sell.range())?;
+        for (name, price) in [("sharing fee", &self.sharing_fee), ("internal", &self.internal)] {
+            price.iter().try_for_each(|price| write!(f, ", {name} {}", price.range()))?;
+        }
+        writeln!(f, " {currency}per kWh")?;
+        self.changes.iter().try_for_each(|change| writeln!(f, "Set {}", printable(change)))?;
+        writeln!(f)?;
 
         let ids: Vec<_> = self.buildings.iter().map(|member| printable(member.id)).collect();
         let width = ids.iter().map(|id| id.chars().count()).max().unwrap_or(0).clamp(8, 40);
@@ -151,6 +206,13 @@ impl Display for Overview<'_> {
             sums.iter_mut().zip([demand, generation, kwh, kw]).for_each(|(sum, part)| *sum += part);
         }
         let [demand, generation, kwh, kw] = sums;
-        writeln!(f, "{:width$}  {demand:12.3} {generation:15.3} {kwh:22.2} {kw:11.2}", "in all")
+        writeln!(f, "{:width$}  {demand:12.3} {generation:15.3} {kwh:22.2} {kw:11.2}", "in all")?;
+
+        let remarks = ids.iter().zip(self.buildings.iter().map(Member::remarks));
+        for (k, (id, remarks)) in remarks.filter(|(_, remarks)| !remarks.is_empty()).enumerate() {
+            let gap = if k == 0 { "\n" } else { "" };
+            writeln!(f, "{gap}{id:width$}  {}", remarks.join(", "))?;
+        }
+        Ok(())
     }
 }

@@ -6,21 +6,32 @@ use std::sync::Arc;
 
 use jiff::tz::TimeZone;
 
-use super::battery;
 use super::error::Place;
 use super::format::field::{Field, optional};
 use super::format::{
-    BuildingSpec, CsvSpec, EnergySpec, ForecastSpec, Issues, Numbers, PriceSpec, TariffSpec,
+    BuildingSpec, CsvSpec, EnergySpec, ForecastSpec, Issues, Numbers, OwnTariffSpec, PriceSpec,
+    TariffSpec,
 };
+use super::terms::{BatteryFigures, Terms, amount};
 use super::time_of_use::TimeOfUse;
 use crate::meter::{FileSeries, Files, Findings, Quantity, Readings, Settings};
-use crate::model::{Battery, Series};
+use crate::model::Series;
 
-/// The keys of a building's series, in the order of [`BuildingPlan::series`].
-pub const SERIES_KEYS: [&str; 4] =
-    ["demand_kwh", "generation_kwh", "demand_forecast_kwh", "generation_forecast_kwh"];
-/// The keys of the tariff's series.
-pub const PRICE_KEYS: [&str; 2] = ["tariff.buy", "tariff.sell"];
+/// The keys of a building's series, in the order of [`BuildingPlan::series`]: first its
+/// [`ENERGIES`], then its own prices.
+pub const SERIES_KEYS: [&str; 7] = [
+    "demand_kwh",
+    "generation_kwh",
+    "demand_forecast_kwh",
+    "generation_forecast_kwh",
+    "tariff.buy",
+    "tariff.sell",
+    "tariff.sharing_fee",
+];
+pub const ENERGIES: usize = 4;
+/// The keys of the scenario's prices. A building or a table may have the first three of its own.
+pub const PRICE_KEYS: [&str; 4] =
+    ["tariff.buy", "tariff.sell", "tariff.sharing_fee", "tariff.internal"];
 
 /// Where the values of a series will come from.
 pub enum Source {
@@ -49,9 +60,10 @@ impl Source {
 /// A building whose series are not yet laid on the steps.
 pub struct BuildingPlan {
     pub id: Arc<str>,
-    pub series: [Source; 4],
-    pub battery: Battery,
-    pub group: Option<Arc<str>>,
+    pub series: [Source; SERIES_KEYS.len()],
+    pub terms: Terms,
+    /// The position of the table that it comes from.
+    pub table: Option<usize>,
 }
 
 /// Turns specs into plans.
@@ -64,14 +76,35 @@ pub struct Planner<'a> {
 }
 
 impl Planner<'_> {
-    /// The buy and the sell price.
-    pub fn tariff(&mut self, field: Field<TariffSpec>) -> [Source; 2] {
+    /// The scenario's prices, in the order of [`PRICE_KEYS`].
+    pub fn tariff(&mut self, field: Field<TariffSpec>) -> [Source; 4] {
         let place = Place::Top.key("tariff");
         let Some(spec) = field.need(place, self.findings) else {
-            return [Source::Absent, Source::Absent];
+            return [const { Source::Absent }; 4];
         };
         spec.unknown.refuse::<TariffSpec>(place, self.findings);
-        [self.price(spec.buy, place.key("buy")), self.price(spec.sell, place.key("sell"))]
+        [
+            self.price(Some(spec.buy), None, place.key("buy")),
+            self.price(Some(spec.sell), None, place.key("sell")),
+            self.price(spec.sharing_fee, None, place.key("sharing_fee")),
+            self.price(spec.internal, None, place.key("internal")),
+        ]
+    }
+
+    /// The prices in the key "tariff" of the building or table at `place`.
+    pub fn own_tariff(
+        &mut self,
+        field: Option<Field<OwnTariffSpec>>,
+        building: Option<&str>,
+        place: Place,
+    ) -> [Source; 3] {
+        let place = place.key("tariff");
+        let Some(spec) = optional(field, place, self.findings) else {
+            return [const { Source::Absent }; 3];
+        };
+        spec.unknown.refuse::<OwnTariffSpec>(place, self.findings);
+        [(spec.buy, "buy"), (spec.sell, "sell"), (spec.sharing_fee, "sharing_fee")]
+            .map(|(field, key)| self.price(field, building, place.key(key)))
     }
 
     pub fn buildings(&mut self, fields: Vec<Field<BuildingSpec>>) -> Vec<BuildingPlan> {
@@ -83,35 +116,49 @@ impl Planner<'_> {
         plans.collect()
     }
 
-    fn building(&mut self, spec: BuildingSpec, position: Place) -> BuildingPlan {
+    pub fn building(&mut self, spec: BuildingSpec, position: Place) -> BuildingPlan {
         let id: Arc<str> = match spec.id.need(position.key("id"), self.findings) {
             Some(id) => id.0.into(),
             None => position.to_string().into(),
         };
         let place = Place::Building(&id);
         spec.unknown.refuse::<BuildingSpec>(place, self.findings);
-        let [demand, generation, demand_forecast, generation_forecast] =
+        let [demand, generation, demand_forecast, generation_forecast, ..] =
             SERIES_KEYS.map(|key| place.key(key));
+        let [buy, sell, fee] = self.own_tariff(spec.tariff, Some(&id), place);
         let series = [
             self.energy(Some(spec.demand_kwh), &id, demand),
             self.energy(spec.generation_kwh, &id, generation),
             self.forecast(spec.demand_forecast_kwh, &id, demand_forecast),
             self.forecast(spec.generation_forecast_kwh, &id, generation_forecast),
+            buy,
+            sell,
+            fee,
         ];
-        let at = place.key("battery");
-        let battery = optional(spec.battery, at, self.findings)
-            .and_then(|spec| battery::build(spec, self.step_minutes, at, self.findings))
-            .unwrap_or(Battery::NONE);
-        let group = optional(spec.group, place.key("group"), self.findings).map(|id| id.0.into());
-        BuildingPlan { id, series, battery, group }
+        let (at, findings) = (place.key("battery"), &mut *self.findings);
+        let terms = Terms {
+            battery: optional(spec.battery, at, findings)
+                .and_then(|spec| BatteryFigures::check(spec, at, findings)),
+            group: optional(spec.group, place.key("group"), findings).map(|id| id.0.into()),
+            key_share: amount(spec.key_share, place.key("key_share"), findings),
+            curtail: optional(spec.curtail, place.key("curtail"), findings),
+            import_limit_kw: amount(spec.import_limit_kw, place.key("import_limit_kw"), findings),
+            export_limit_kw: amount(spec.export_limit_kw, place.key("export_limit_kw"), findings),
+        };
+        BuildingPlan { id, series, terms, table: None }
     }
 
-    fn price(&mut self, field: Field<PriceSpec>, place: Place) -> Source {
-        match field.need(place, self.findings) {
+    fn price(
+        &mut self,
+        field: Option<Field<PriceSpec>>,
+        building: Option<&str>,
+        place: Place,
+    ) -> Source {
+        match optional(field, place, self.findings) {
             None => Source::Absent,
             Some(PriceSpec::Constant(price)) => Source::Constant(price),
             Some(PriceSpec::List(numbers)) => Source::List(self.numbers(numbers, place).into()),
-            Some(PriceSpec::Csv(spec)) => self.file(*spec, Quantity::Price, None, place),
+            Some(PriceSpec::Csv(spec)) => self.file(*spec, Quantity::Price, building, place),
             Some(PriceSpec::TimeOfUse(spec)) => TimeOfUse::new(*spec, place, self.findings)
                 .map_or(Source::Absent, |prices| Source::TimeOfUse(prices.into())),
         }
@@ -156,6 +203,13 @@ impl Planner<'_> {
         if let Source::File(series) = source {
             let readings = self.files.readings(series, place, self.findings);
             *source = readings.map_or(Source::Absent, |readings| Source::Readings(readings.into()));
+        }
+    }
+
+    /// Reads those series of `plan` that are in files.
+    pub fn read_building(&mut self, plan: &mut BuildingPlan) {
+        for (source, key) in plan.series.iter_mut().zip(SERIES_KEYS) {
+            self.read(source, Place::Building(&plan.id).key(key));
         }
     }
 

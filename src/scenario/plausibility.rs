@@ -3,7 +3,7 @@
 use super::error::Place;
 use super::span::Span;
 use crate::meter::{Findings, listed};
-use crate::model::{Building, Scenario};
+use crate::model::{Building, Scenario, Tariff};
 
 /// Slips are by a factor of 1,000. Real communities stay well within this one.
 const FAR: f64 = 300.0;
@@ -13,6 +13,7 @@ const LARGE_CURRENCIES: [&str; 10] =
 
 pub fn check(scenario: &Scenario, span: &Span, findings: &mut Findings) {
     prices(scenario, findings);
+    sharing(scenario, span, findings);
     negative_readings(scenario, span, findings);
     let hours = span.steps as f64 * f64::from(scenario.step_minutes) / 60.0;
     let mean_kw = |series: &[f64]| series.iter().map(|kwh| kwh.abs()).sum::<f64>() / hours;
@@ -40,6 +41,14 @@ pub fn check(scenario: &Scenario, span: &Span, findings: &mut Findings) {
     warn_of(
         "a series never falls, like a meter's running total; give the energy of each interval",
         &|building, _| is_running_total(&building.demand) || is_running_total(&building.generation),
+    );
+    let buy = median(&scenario.tariff.buy);
+    warn_of(
+        "its buy price or its battery's wear is dozens of times the scenario's buy price; is it in cents?",
+        &|building, _| {
+            let own = building.tariff.buy.as_deref().map_or(0.0, median);
+            buy > 0.0 && own.max(building.battery.wear_per_kwh) > 20.0 * buy
+        },
     );
     let hours_to_fill = |building: &Building| {
         let battery = &building.battery;
@@ -70,6 +79,27 @@ fn prices(scenario: &Scenario, findings: &mut Findings) {
             "tariff",
             format_args!("buy is about {buy} {currency} per kWh; is it in cents or per MWh?"),
         );
+    }
+}
+
+/// Prices under which sharing does not pay, or not for both sides.
+fn sharing(scenario: &Scenario, span: &Span, findings: &mut Findings) {
+    let Tariff { buy, sell, sharing_fee, internal } = &scenario.tariff;
+    let avoided = |step: usize| buy[step] - sharing_fee.as_ref().map_or(0.0, |fee| fee[step]);
+    let loses = |step: usize| avoided(step) < sell[step] - 1e-9;
+    if (0..span.steps).all(loses) {
+        let remark = "is above buy − sell at every step, so sharing at these prices never pays";
+        findings.warn("tariff.sharing_fee", remark);
+    }
+    let Some(internal) = internal else { return };
+    let is_fair =
+        |step: usize| (sell[step] - 1e-9..=avoided(step) + 1e-9).contains(&internal[step]);
+    if let Some((step, at)) = span.find(|step| !loses(step) && !is_fair(step)) {
+        let remark = format!(
+            "is {} at {at}, outside sell to buy − sharing_fee, so one side of a trade loses",
+            internal[step]
+        );
+        findings.warn("tariff.internal", remark);
     }
 }
 

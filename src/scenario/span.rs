@@ -37,6 +37,16 @@ impl Span {
         let instant = start.timestamp().as_second() + step as i64 * self.step;
         format!("step {step} ({})", time::show(instant, start.time_zone()))
     }
+
+    /// The first step at which something `holds`, and words for where it does.
+    pub fn find(&self, holds: impl Fn(usize) -> bool) -> Option<(usize, String)> {
+        let mut steps = (0..self.steps).filter(|&step| holds(step));
+        let first = steps.next()?;
+        Some(match steps.count() {
+            0 => (first, self.show(first)),
+            more => (first, format!("{} and at {more} more steps", self.show(first))),
+        })
+    }
 }
 
 /// What the series say of the span.

@@ -1,21 +1,22 @@
-//! Many buildings at once: from wide or long files, and a table of batteries.
+//! Many buildings at once: from wide or long files, and files with a row for each.
 
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
-use super::battery_table::BatteryTable;
 use super::error::Place;
 use super::format::field::{items, optional};
-use super::format::{BatteryTableSpec, TableSpec};
-use super::plan::{BuildingPlan, Planner, SERIES_KEYS, Source};
-use crate::meter::{FileSeries, Quantity, Settings, fold, listed, quoted, suggest};
-use crate::model::Battery;
+use super::format::{MemberTableSpec, TableSpec};
+use super::member_table::{self, MemberRow};
+use super::plan::{BuildingPlan, ENERGIES, Planner, SERIES_KEYS, Source};
+use super::terms::Terms;
+use crate::meter::{FileSeries, Findings, Quantity, Settings, fold, listed, quoted, suggest};
 
 /// A table whose files have been announced but not read.
 pub struct TablePlan {
-    /// In the order of [`SERIES_KEYS`].
-    series: [Option<Rc<Settings>>; 4],
-    batteries: Option<BatteryTableSpec>,
+    /// The files with a series for each building, in the order of [`SERIES_KEYS`].
+    series: Vec<Option<Rc<Settings>>>,
+    /// The files with a row for each building, and their keys.
+    rows: Vec<(&'static str, MemberTableSpec)>,
     only: Option<Vec<String>>,
     except: Vec<String>,
 }
@@ -44,7 +45,8 @@ impl Roster {
 }
 
 impl TablePlan {
-    pub fn new(spec: TableSpec, place: Place, planner: &mut Planner) -> Self {
+    /// The table, and the prices that hold for all of its buildings.
+    pub fn new(spec: TableSpec, place: Place, planner: &mut Planner) -> (Self, [Source; 3]) {
         spec.unknown.refuse::<TableSpec>(place, planner.findings);
         let fields = [
             Some(spec.demand_kwh),
@@ -57,12 +59,23 @@ impl TablePlan {
             let place = place.key(keys.next()?);
             let spec = optional(field, place, planner.findings)?;
             let settings = planner.settings(spec, Quantity::Energy, place)?;
-            if settings.id.is_some() || (settings.column.is_some() && settings.layout.id_column.is_none()) {
+            if is_single(&settings) {
                 let problem = "names a single series; leave out \"id\", and either leave out \"column\" (a column per building) or add \"id_column\"";
                 planner.findings.error(place, problem);
                 return None;
             }
             Some(settings)
+        });
+        let mut series = Vec::from(series);
+        let prices = planner.own_tariff(spec.tariff, None, place).map(|source| match source {
+            Source::File(file) if !is_single(&file.settings) => {
+                series.push(Some(file.settings));
+                Source::Absent
+            }
+            common => {
+                series.push(None);
+                common
+            }
         });
         let mut ids = |field, key| {
             let ids: Vec<super::format::Id> = items(field, place.key(key), planner.findings)?;
@@ -70,8 +83,11 @@ impl TablePlan {
         };
         let (only, except) =
             (ids(spec.only, "only"), ids(spec.except, "except").unwrap_or_default());
-        let batteries = optional(spec.batteries, place.key("batteries"), planner.findings);
-        Self { series, batteries, only, except }
+        let rows = [("batteries", spec.batteries), ("members", spec.members)].into_iter();
+        let rows = rows.filter_map(|(key, field)| {
+            Some((key, optional(field, place.key(key), planner.findings)?))
+        });
+        (Self { series, rows: rows.collect(), only, except }, prices)
     }
 
     /// Reads the files, and gives a plan for each building in them.
@@ -100,7 +116,11 @@ impl TablePlan {
                     Some(Some(plan)) => plan.series[slot] = source(settings, id),
                     None if !tolerated(&id) => {
                         planner.findings.error_with(place, || {
-                            roster.unknown(&id) + " (or list it in \"except\")"
+                            roster.unknown(&id)
+                                + match slot < ENERGIES {
+                                    true => " (or list it in \"except\")",
+                                    false => " (for one price for all, name its \"column\")",
+                                }
                         });
                     }
                     _ => {}
@@ -108,23 +128,23 @@ impl TablePlan {
             }
         }
 
-        let place = place.key("batteries");
-        let table = self.batteries.take().and_then(|spec| BatteryTable::read(spec, place, planner));
-        let mut seen = HashSet::new();
-        for row in table.iter().flat_map(|table| &table.rows) {
-            match roster.find(&row.id) {
-                Some(index) if !seen.insert(index) => {
-                    planner
-                        .findings
-                        .error(&row.place, format_args!("a second row for {}", quoted(&row.id)));
-                }
-                Some(index) => {
-                    if let Some(plan) = &mut plans[index] {
-                        (plan.battery, plan.group) = (row.battery, row.group.clone());
+        for (key, spec) in std::mem::take(&mut self.rows) {
+            let rows = member_table::read(spec, key == "batteries", place.key(key), planner);
+            let mut seen = HashSet::new();
+            for row in rows.into_iter().flatten() {
+                match roster.find(&row.id) {
+                    Some(index) if !seen.insert(index) => {
+                        let problem = format!("a second row for {}", quoted(&row.id));
+                        planner.findings.error(&row.place, problem);
                     }
+                    Some(index) => {
+                        if let Some(plan) = &mut plans[index] {
+                            absorb(plan, row, planner.findings);
+                        }
+                    }
+                    None if tolerated(&row.id) => {}
+                    None => planner.findings.error_with(&row.place, || roster.unknown(&row.id)),
                 }
-                None if tolerated(&row.id) => {}
-                None => planner.findings.error_with(&row.place, || roster.unknown(&row.id)),
             }
         }
         Some(plans.into_iter().flatten().collect())
@@ -148,9 +168,9 @@ impl TablePlan {
         let plan = |(id, taken): (&String, bool)| {
             (taken && !excepted.contains(&fold(id))).then(|| BuildingPlan {
                 id: id.as_str().into(),
-                series: [const { Source::Absent }; 4],
-                battery: Battery::NONE,
-                group: None,
+                series: [const { Source::Absent }; SERIES_KEYS.len()],
+                terms: Terms::default(),
+                table: None,
             })
         };
         // Of two columns with one name, one is enough to report both.
@@ -169,6 +189,25 @@ impl TablePlan {
         }
         plans
     }
+}
+
+/// Gives a building what its row says.
+fn absorb(plan: &mut BuildingPlan, row: MemberRow, findings: &mut Findings) {
+    let mut clashes = plan.terms.absorb(row.terms);
+    for (slot, price) in (ENERGIES..).zip(row.prices) {
+        let Some(price) = price else { continue };
+        let earlier = std::mem::replace(&mut plan.series[slot], Source::Constant(price));
+        clashes.extend((!matches!(earlier, Source::Absent)).then_some(SERIES_KEYS[slot]));
+    }
+    for key in clashes {
+        let problem = format!("another file gives {} its {key} too; keep one", quoted(&plan.id));
+        findings.error(&row.place, problem);
+    }
+}
+
+/// Whether `settings` name one series, and not one for each building.
+fn is_single(settings: &Settings) -> bool {
+    settings.id.is_some() || (settings.column.is_some() && settings.layout.id_column.is_none())
 }
 
 fn source(settings: &Rc<Settings>, id: String) -> Source {

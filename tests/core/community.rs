@@ -78,6 +78,7 @@ fn home(steps: usize) -> impl Strategy<Value = Home> {
                 charge_efficiency: charge,
                 discharge_efficiency: discharge,
                 initial_kwh: size.0 * size.2,
+                ..Battery::NONE
             };
             Home { net_load, forecast, battery }
         },

@@ -77,13 +77,7 @@ proptest! {
     }
 }
 
-const SMALL: Battery = Battery {
-    capacity_kwh: 2.0,
-    step_limit_kwh: 1.0,
-    charge_efficiency: 1.0,
-    discharge_efficiency: 1.0,
-    initial_kwh: 0.0,
-};
+const SMALL: Battery = Battery { capacity_kwh: 2.0, step_limit_kwh: 1.0, ..Battery::NONE };
 
 #[test]
 fn ties_charge_early_and_discharge_late() {

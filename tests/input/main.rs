@@ -1,7 +1,9 @@
 //! Reading, validating, importing and generating scenarios. All data here is synthetic.
 
+mod changes;
 mod citylearn;
 mod clocks;
+mod contracts;
 mod dialects;
 mod emsx;
 mod flaws;

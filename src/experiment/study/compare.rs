@@ -29,6 +29,9 @@ pub struct Comparison {
     pub version: u32,
     /// The scenario's name.
     pub scenario: String,
+    /// The changes that the scenario was loaded with, each as `PATH=VALUE`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub changes: Vec<String>,
     /// The scenario's currency.
     pub currency: Option<String>,
     /// The number of buildings.
@@ -111,6 +114,7 @@ pub(crate) fn compare_observed(
     Comparison {
         version: VERSION,
         scenario: scenario.name.clone(),
+        changes: scenario.changes.clone(),
         currency: scenario.currency.clone(),
         buildings: scenario.buildings.len(),
         steps: scenario.steps(),

@@ -2,7 +2,7 @@
 
 use sha2::{Digest, Sha256};
 
-use crate::model::{Battery, Building, Forecast, Scenario};
+use crate::model::{Battery, Building, Forecast, OwnTariff, Scenario, Tariff};
 
 /// A digest of data and settings. Every part is preceded by its length, so no two inputs run together.
 #[derive(Default)]
@@ -19,12 +19,25 @@ impl Fingerprint {
         numbers.iter().for_each(|number| self.0.update(number.to_le_bytes()));
     }
 
+    /// Takes in a key that a scenario may lack. One that is absent leaves the digest as it is, so
+    /// a key that is added to the format keeps earlier sweeps resumable.
+    fn optional(&mut self, key: &str, numbers: Option<&[f64]>) {
+        if let Some(numbers) = numbers {
+            self.text(key);
+            self.numbers(numbers);
+        }
+    }
+
     /// Takes in all that a run reads of a scenario.
     pub fn scenario(&mut self, scenario: &Scenario) {
         self.text(&scenario.name);
         self.numbers(&[scenario.step_minutes.into(), scenario.buildings.len() as f64]);
-        self.numbers(&scenario.tariff.buy);
-        self.numbers(&scenario.tariff.sell);
+        let Tariff { buy, sell, sharing_fee, internal } = &scenario.tariff;
+        self.numbers(buy);
+        self.numbers(sell);
+        self.optional("sharing_fee", sharing_fee.as_deref());
+        self.optional("internal", internal.as_deref());
+        scenario.changes.iter().for_each(|change| self.text(change));
         scenario.buildings.iter().for_each(|building| self.building(building));
     }
 
@@ -38,6 +51,11 @@ impl Fingerprint {
             generation_forecast,
             battery,
             group,
+            tariff: OwnTariff { buy, sell, sharing_fee },
+            key_share,
+            curtail,
+            import_limit_kwh,
+            export_limit_kwh,
         } = building;
         let Battery {
             capacity_kwh: capacity,
@@ -45,6 +63,8 @@ impl Fingerprint {
             charge_efficiency: charge,
             discharge_efficiency: discharge,
             initial_kwh: initial,
+            wear_per_kwh,
+            final_kwh,
         } = *battery;
         self.text(id);
         self.text(group.as_deref().unwrap_or_default());
@@ -58,6 +78,19 @@ impl Fingerprint {
             };
             self.text(kind);
             self.numbers(values);
+        }
+        for (key, price) in [("buy", buy), ("sell", sell), ("sharing_fee", sharing_fee)] {
+            self.optional(key, price.as_deref());
+        }
+        self.optional("key_share", key_share.as_ref().map(std::slice::from_ref));
+        for (key, value, default) in [
+            ("curtail", f64::from(*curtail), 0.0),
+            ("import_limit_kwh", *import_limit_kwh, f64::INFINITY),
+            ("export_limit_kwh", *export_limit_kwh, f64::INFINITY),
+            ("wear_per_kwh", wear_per_kwh, 0.0),
+            ("final_kwh", final_kwh, 0.0),
+        ] {
+            self.optional(key, (value != default).then_some(&[value]));
         }
     }
 

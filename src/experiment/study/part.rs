@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use crate::{
     experiment::RunError,
-    model::{Forecast, Scenario, Series},
+    model::{Forecast, OwnTariff, Scenario, Series, Tariff},
 };
 
 /// How much of a scenario is used. `None` is all of it.
@@ -49,9 +49,11 @@ impl Part {
 
 fn shorten(scenario: &mut Scenario, steps: usize) {
     let cut = |series: &mut Series| *series = series[..steps].to_vec().into();
-    cut(&mut scenario.tariff.buy);
-    cut(&mut scenario.tariff.sell);
+    let Tariff { buy, sell, sharing_fee, internal } = &mut scenario.tariff;
+    [buy, sell].into_iter().chain(sharing_fee).chain(internal).for_each(cut);
     for building in &mut scenario.buildings {
+        let OwnTariff { buy, sell, sharing_fee } = &mut building.tariff;
+        [buy, sell, sharing_fee].into_iter().flatten().for_each(cut);
         cut(&mut building.demand);
         cut(&mut building.generation);
         for forecast in [&mut building.demand_forecast, &mut building.generation_forecast] {

@@ -122,47 +122,6 @@ pub fn encoding(
     findings.take(place, Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(unknown))
 }
 
-/// Many buildings at once, from files with a column per building or with an id column.
-#[derive(Deserialize, JsonSchema)]
-#[schemars(deny_unknown_fields, rename = "Table")]
-pub struct TableSpec {
-    /// Each column or id of this file is a building.
-    pub demand_kwh: Field<CsvSpec>,
-    /// Buildings that are not in this file generate nothing.
-    pub generation_kwh: Option<Field<CsvSpec>>,
-    /// Buildings that are not in this file know their demand.
-    pub demand_forecast_kwh: Option<Field<CsvSpec>>,
-    /// Buildings that are not in this file know their generation.
-    pub generation_forecast_kwh: Option<Field<CsvSpec>>,
-    /// Buildings that are not in this file have no battery.
-    pub batteries: Option<Field<BatteryTableSpec>>,
-    /// Takes just these ids.
-    pub only: Option<Field<Vec<Field<Id>>>>,
-    /// Leaves out these ids, such as a column of totals.
-    pub except: Option<Field<Vec<Field<Id>>>>,
-    #[serde(flatten)]
-    #[schemars(skip)]
-    pub unknown: UnknownKeys,
-}
-
-/// A file with a row per building: its id, the keys of a battery as columns, and optionally its
-/// group.
-#[derive(Deserialize, JsonSchema)]
-#[schemars(deny_unknown_fields, rename = "BatteryTable")]
-pub struct BatteryTableSpec {
-    /// The file's path, relative to the scenario's folder.
-    pub csv: Field<String>,
-    /// The header of the column of ids. Default: id, or else the first column.
-    pub id_column: Option<Field<String>>,
-    /// The decimal mark. Default: found from the file.
-    pub decimal: Option<Field<Decimal>>,
-    /// A code page, such as windows-1250. Default: UTF-8, UTF-16 or windows-1252, as found.
-    pub encoding: Option<Field<String>>,
-    #[serde(flatten)]
-    #[schemars(skip)]
-    pub unknown: UnknownKeys,
-}
-
 impl Shape for TimeColumns {
     const EXPECTED: &'static str = "a header, or two like [\"Date\", \"Time\"]";
 
@@ -182,6 +141,4 @@ impl Shape for TimeColumns {
 
 objects! {
     CsvSpec: "an object with \"csv\"",
-    TableSpec: "an object with \"demand_kwh\"",
-    BatteryTableSpec: "an object with \"csv\"",
 }

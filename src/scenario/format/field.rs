@@ -73,6 +73,10 @@ pub trait Shape: Sized {
     /// Completes "must be …".
     const EXPECTED: &'static str;
 
+    fn from_bool(_: bool) -> Option<Self> {
+        None
+    }
+
     fn from_number(_: f64) -> Option<Self> {
         None
     }
@@ -89,6 +93,14 @@ pub trait Shape: Sized {
     fn from_object<'de, A: MapAccess<'de>>(mut object: A) -> Result<Option<Self>, A::Error> {
         while object.next_entry::<IgnoredAny, IgnoredAny>()?.is_some() {}
         Ok(None)
+    }
+}
+
+impl Shape for bool {
+    const EXPECTED: &'static str = "true or false, without quotes";
+
+    fn from_bool(value: bool) -> Option<Self> {
+        Some(value)
     }
 }
 
@@ -203,7 +215,7 @@ impl<'de, T: Shape> Visitor<'de> for FieldVisitor<T> {
     }
 
     fn visit_bool<E>(self, value: bool) -> Result<Field<T>, E> {
-        Ok(field(None, || value.to_string()))
+        Ok(field(T::from_bool(value), || value.to_string()))
     }
 
     fn visit_f64<E>(self, value: f64) -> Result<Field<T>, E> {

@@ -6,8 +6,11 @@ mod periods;
 mod scenario;
 mod series;
 
-pub use csv::{BatteryTableSpec, CsvSpec, TableSpec, encoding};
+pub use csv::{CsvSpec, encoding};
 pub use field::Id;
 pub use periods::{Days, PeriodSpec, TimeOfUseSpec};
-pub use scenario::{BatterySpec, BuildingSpec, ScenarioSpec, TariffSpec, VERSION};
+pub use scenario::{
+    BatterySpec, BuildingSpec, MemberTableSpec, OwnTariffSpec, ScenarioSpec, TableSpec, TariffSpec,
+    VERSION,
+};
 pub use series::{EnergySpec, ForecastSpec, Issues, Numbers, PriceSpec};

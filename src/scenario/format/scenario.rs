@@ -3,9 +3,10 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::csv::TableSpec;
+use super::csv::CsvSpec;
 use super::field::{Field, Id, UnknownKeys, objects};
 use super::series::{EnergySpec, ForecastSpec, PriceSpec};
+use crate::meter::Decimal;
 
 /// The version of the format that this release reads and writes.
 pub const VERSION: usize = 1;
@@ -55,6 +56,26 @@ pub struct TariffSpec {
     pub buy: Field<PriceSpec>,
     /// Earned for energy sent to the grid.
     pub sell: Field<PriceSpec>,
+    /// Paid on each kWh received from others, such as a network fee. It leaves the community.
+    /// Default: 0.
+    pub sharing_fee: Option<Field<PriceSpec>>,
+    /// The price of trades within the community. Default: (buy − sharing_fee + sell) / 2.
+    pub internal: Option<Field<PriceSpec>>,
+    #[serde(flatten)]
+    #[schemars(skip)]
+    pub unknown: UnknownKeys,
+}
+
+/// The prices per kWh in which a contract differs from the scenario's tariff. They are private.
+#[derive(Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields, rename = "OwnTariff")]
+pub struct OwnTariffSpec {
+    /// Paid for energy from the grid.
+    pub buy: Option<Field<PriceSpec>>,
+    /// Earned for energy sent to the grid.
+    pub sell: Option<Field<PriceSpec>>,
+    /// Paid on each kWh received from others.
+    pub sharing_fee: Option<Field<PriceSpec>>,
     #[serde(flatten)]
     #[schemars(skip)]
     pub unknown: UnknownKeys,
@@ -78,6 +99,20 @@ pub struct BuildingSpec {
     pub battery: Option<Field<BatterySpec>>,
     /// Its coalition under the fixed scheme.
     pub group: Option<Field<Id>>,
+    /// Default: the scenario's.
+    pub tariff: Option<Field<OwnTariffSpec>>,
+    /// Its weight under a static key. Default: equal among those with demand, or 0 once another
+    /// building has one.
+    #[schemars(extend("minimum" = 0))]
+    pub key_share: Option<Field<f64>>,
+    /// Whether its generation may be turned down. Default: false.
+    pub curtail: Option<Field<bool>>,
+    /// The most that its connection imports, in kW. Default: no limit.
+    #[schemars(extend("minimum" = 0))]
+    pub import_limit_kw: Option<Field<f64>>,
+    /// The most that its connection exports, in kW. Default: no limit.
+    #[schemars(extend("minimum" = 0))]
+    pub export_limit_kw: Option<Field<f64>>,
     #[serde(flatten)]
     #[schemars(skip)]
     pub unknown: UnknownKeys,
@@ -102,6 +137,57 @@ pub struct BatterySpec {
     /// The charge before the first step, in kWh. Default: 0.
     #[schemars(extend("minimum" = 0))]
     pub initial_kwh: Option<Field<f64>>,
+    /// The cost of each kWh that it gives. Default: 0.
+    #[schemars(extend("minimum" = 0))]
+    pub wear_per_kwh: Option<Field<f64>>,
+    /// The least charge after the last step, in kWh. Default: 0.
+    #[schemars(extend("minimum" = 0))]
+    pub final_kwh: Option<Field<f64>>,
+    #[serde(flatten)]
+    #[schemars(skip)]
+    pub unknown: UnknownKeys,
+}
+
+/// Many buildings at once, from files with a column per building or with an id column.
+#[derive(Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields, rename = "Table")]
+pub struct TableSpec {
+    /// Each column or id of this file is a building.
+    pub demand_kwh: Field<CsvSpec>,
+    /// Buildings that are not in this file generate nothing.
+    pub generation_kwh: Option<Field<CsvSpec>>,
+    /// Buildings that are not in this file know their demand.
+    pub demand_forecast_kwh: Option<Field<CsvSpec>>,
+    /// Buildings that are not in this file know their generation.
+    pub generation_forecast_kwh: Option<Field<CsvSpec>>,
+    /// Buildings that are not in this file have no battery.
+    pub batteries: Option<Field<MemberTableSpec>>,
+    /// Like "batteries", but it needs no battery's columns.
+    pub members: Option<Field<MemberTableSpec>>,
+    /// Prices for all of the table's buildings, or from a file with a column or an id for each.
+    pub tariff: Option<Field<OwnTariffSpec>>,
+    /// Takes just these ids.
+    pub only: Option<Field<Vec<Field<Id>>>>,
+    /// Leaves out these ids, such as a column of totals.
+    pub except: Option<Field<Vec<Field<Id>>>>,
+    #[serde(flatten)]
+    #[schemars(skip)]
+    pub unknown: UnknownKeys,
+}
+
+/// A file with a row per building: its id, and as columns the keys of a battery, group,
+/// key_share, curtail, import_limit_kw, export_limit_kw, buy, sell and sharing_fee.
+#[derive(Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields, rename = "MemberTable")]
+pub struct MemberTableSpec {
+    /// The file's path, relative to the scenario's folder.
+    pub csv: Field<String>,
+    /// The header of the column of ids. Default: id, or else the first column.
+    pub id_column: Option<Field<String>>,
+    /// The decimal mark. Default: found from the file.
+    pub decimal: Option<Field<Decimal>>,
+    /// A code page, such as windows-1250. Default: UTF-8, UTF-16 or windows-1252, as found.
+    pub encoding: Option<Field<String>>,
     #[serde(flatten)]
     #[schemars(skip)]
     pub unknown: UnknownKeys,
@@ -110,6 +196,9 @@ pub struct BatterySpec {
 objects! {
     ScenarioSpec: "an object with \"version\", \"step_minutes\", \"tariff\" and \"buildings\"",
     TariffSpec: "an object with the prices \"buy\" and \"sell\"",
+    OwnTariffSpec: "an object with any of the prices \"buy\", \"sell\" and \"sharing_fee\"",
+    TableSpec: "an object with \"demand_kwh\"",
+    MemberTableSpec: "an object with \"csv\"",
     BuildingSpec: "an object with \"id\" and \"demand_kwh\"",
     BatterySpec: "an object with \"capacity_kwh\", \"power_kw\" and both efficiencies",
 }

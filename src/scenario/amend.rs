@@ -1,0 +1,129 @@
+//! Changing a scenario as it is read.
+//!
+//! Most changes go into the JSON before it is checked. A building of a table is not in the JSON,
+//! so its changes wait until the table is read. It is then written out as if it were listed,
+//! changed, and planned again.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::change::Change;
+use super::error::Place;
+use super::format::BuildingSpec;
+use super::format::field::Field;
+use super::plan::{BuildingPlan, Planner, SERIES_KEYS, Source};
+use crate::meter::time::MINUTE;
+use crate::meter::{Files, Findings, listed};
+
+/// The changes for buildings that the JSON does not list.
+#[derive(Default)]
+pub struct Amendments<'a> {
+    changes: Vec<Change<'a>>,
+    /// The scenario's key "tables".
+    tables: Value,
+}
+
+impl<'a> Amendments<'a> {
+    /// Makes those of `changes` that can be made in `scenario`, and keeps the others.
+    pub fn new(scenario: &mut Value, changes: &[Change<'a>], findings: &mut Findings) -> Self {
+        let mut waiting = Vec::new();
+        for &change in changes {
+            if change.within_buildings().is_none() {
+                findings.take(change.place(), change.apply(scenario));
+                continue;
+            }
+            let list = scenario.get_mut("buildings").and_then(Value::as_array_mut);
+            match list.and_then(|list| Some((change.building(list.iter().map(id_of))?, list))) {
+                Some(((index, id), list)) => {
+                    findings.take(change.place(), change.apply_to_building(&mut list[index], &id));
+                    if list[index].is_null() {
+                        list.remove(index);
+                    }
+                }
+                None => waiting.push(change),
+            }
+        }
+        Self { changes: waiting, tables: scenario["tables"].clone() }
+    }
+
+    /// Changes, adds or removes the buildings that the waiting changes name.
+    pub fn apply(&self, plans: &mut Vec<BuildingPlan>, planner: &mut Planner) {
+        let mut ids: Vec<_> = plans.iter().map(|plan| plan.id.clone()).collect();
+        let mut written: BTreeMap<usize, Value> = BTreeMap::new();
+        for &change in &self.changes {
+            let (index, id) = match change.building(ids.iter()) {
+                Some((index, id)) => (index, id.clone()),
+                None => {
+                    let (id, mut new) =
+                        (change.within_buildings().unwrap_or_default(), Value::Null);
+                    let is_whole =
+                        !id.contains('.') && change.apply_to_building(&mut new, id).is_ok();
+                    if is_whole && new.is_object() {
+                        written.insert(ids.len(), new);
+                        ids.push(id.into());
+                    } else {
+                        let known = listed(ids.iter().map(|id| &**id));
+                        let problem = format!("no building has this id; the ids are {known}");
+                        planner.findings.error(change.place(), problem);
+                    }
+                    continue;
+                }
+            };
+            let building = written.entry(index).or_insert_with(|| self.write_out(&plans[index]));
+            planner.findings.take(change.place(), change.apply_to_building(building, &id));
+        }
+
+        // The tables' files have been read for the series that were wanted of them then.
+        let fresh = Files::new(planner.files.folder, i64::from(planner.step_minutes) * MINUTE);
+        let files = std::mem::replace(&mut planner.files, fresh);
+        let plan = |(index, building): (usize, Value)| {
+            let place = Place::Building(&ids[index]);
+            let spec = Option::<Field<BuildingSpec>>::deserialize(building);
+            let spec = planner.findings.take(place, spec).flatten();
+            let spec = spec.and_then(|spec| spec.need(place, planner.findings));
+            (index, spec.map(|spec| planner.building(spec, place)))
+        };
+        let changed: Vec<_> = written.into_iter().map(plan).collect();
+        let mut slots: Vec<_> = plans.drain(..).map(Some).collect();
+        slots.resize_with(ids.len(), || None);
+        for (index, mut plan) in changed {
+            if let Some(plan) = &mut plan {
+                plan.table = slots[index].as_ref().and_then(|earlier| earlier.table);
+                planner.read_building(plan);
+            }
+            slots[index] = plan;
+        }
+        plans.extend(slots.into_iter().flatten());
+        planner.files = files;
+    }
+
+    /// A table's building as it would be listed.
+    fn write_out(&self, plan: &BuildingPlan) -> Value {
+        let mut building = json!(plan.terms);
+        building["id"] = (*plan.id).into();
+        let table = plan.table.map_or(&Value::Null, |index| &self.tables[index]);
+        for (source, path) in plan.series.iter().zip(SERIES_KEYS) {
+            let mut series = path.split('.').fold(table, |value, key| &value[key]).clone();
+            match source {
+                Source::Constant(price) => series = (*price).into(),
+                Source::File(file) => {
+                    for (key, name) in [("column", &file.column), ("id", &file.id)] {
+                        name.iter().for_each(|name| series[key] = name.as_str().into());
+                    }
+                }
+                _ => continue,
+            }
+            *path.split('.').fold(&mut building, |value, key| &mut value[key]) = series;
+        }
+        building
+    }
+}
+
+fn id_of(building: &Value) -> String {
+    match &building["id"] {
+        Value::String(id) => id.clone(),
+        other => other.to_string(),
+    }
+}

@@ -1,0 +1,173 @@
+//! `PATH=VALUE`: one change to a scenario's JSON. The format's schema says which paths exist.
+
+use std::sync::LazyLock;
+
+use serde_json::{Map, Value};
+
+use super::format::ScenarioSpec;
+use crate::meter::quoted;
+
+static SCHEMA: LazyLock<Value> = LazyLock::new(|| schemars::schema_for!(ScenarioSpec).into());
+
+/// A change as it was typed.
+#[derive(Clone, Copy)]
+pub struct Change<'a> {
+    pub path: &'a str,
+    value: &'a str,
+}
+
+impl<'a> Change<'a> {
+    pub fn parse(text: &'a str) -> Result<Self, String> {
+        match text.split_once('=').map(|(path, value)| (path.trim(), value.trim())) {
+            Some((path, value)) if !path.is_empty() && !value.is_empty() => {
+                Ok(Self { path, value })
+            }
+            _ => Err(format!(
+                "--set {}: write PATH=VALUE, such as tariff.sell=0.04; the value null removes a key",
+                quoted(text)
+            )),
+        }
+    }
+
+    /// Where its errors are reported.
+    pub fn place(self) -> String {
+        format!("--set {}", quoted(self.path))
+    }
+
+    /// What follows `buildings.` in its path: an id, and then maybe keys.
+    pub fn within_buildings(self) -> Option<&'a str> {
+        self.path.strip_prefix("buildings.")
+    }
+
+    /// The position and the id of the building that it is for. As an id may hold points, the longest
+    /// one that fits is taken.
+    pub fn building<S: AsRef<str>>(self, ids: impl Iterator<Item = S>) -> Option<(usize, S)> {
+        let path = self.within_buildings()?;
+        let fits = |id: &str| {
+            path.strip_prefix(id).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        };
+        ids.enumerate().filter(|(_, id)| fits(id.as_ref())).max_by_key(|(_, id)| id.as_ref().len())
+    }
+
+    /// Makes the change in a whole scenario.
+    pub fn apply(self, scenario: &mut Value) -> Result<(), String> {
+        self.descend(scenario, Forms::of([&*SCHEMA]), String::new(), self.path)
+    }
+
+    /// Makes the change in the building `id`, which its path names.
+    pub fn apply_to_building(self, building: &mut Value, id: &str) -> Result<(), String> {
+        let walked = format!("buildings.{id}");
+        let (rest, forms) = (&self.path[walked.len()..], Forms::of([&SCHEMA["$defs"]["Building"]]));
+        self.descend(building, forms, walked, rest.strip_prefix('.').unwrap_or(rest))?;
+        if let Value::Object(keys) = building {
+            keys.entry("id").or_insert_with(|| id.into());
+        }
+        Ok(())
+    }
+
+    /// Follows the `rest` of the path from `target`, which stands at `walked` and has one of `forms`.
+    fn descend(
+        self,
+        mut target: &mut Value,
+        mut forms: Forms,
+        mut walked: String,
+        rest: &str,
+    ) -> Result<(), String> {
+        // Errors write a position as `periods[0]`, so that is read like `periods.0`.
+        let rest = rest.replace('[', ".").replace(']', "");
+        for step in rest.split_terminator('.') {
+            if target.is_null() && !forms.keys().is_empty() {
+                *target = Map::new().into();
+            }
+            (target, forms) = match target {
+                Value::Array(items) => {
+                    let count = items.len();
+                    let item = step.parse().ok().and_then(|index: usize| items.get_mut(index));
+                    let wrong = || {
+                        format!("{walked} is a list of {count}; give a position, counted from 0")
+                    };
+                    (item.ok_or_else(wrong)?, forms.item())
+                }
+                Value::Object(keys) => {
+                    let forms = forms.fitting(keys);
+                    let inner = forms.key(step).ok_or_else(|| forms.unknown(step, &walked))?;
+                    (keys.entry(step).or_insert(Value::Null), inner)
+                }
+                _ => return Err(format!("{walked} has no parts here; set it whole")),
+            };
+            walked = if walked.is_empty() { step.into() } else { format!("{walked}.{step}") };
+        }
+        *target = self.read(&forms)?;
+        Ok(())
+    }
+
+    /// The value as JSON. Text needs no quotes.
+    fn read(self, forms: &Forms) -> Result<Value, String> {
+        match serde_json::from_str(self.value) {
+            Ok(Value::Number(_) | Value::Bool(_)) if forms.is_text() => Ok(self.value.into()),
+            Ok(value) => Ok(value),
+            Err(error) if self.value.starts_with(['{', '[', '"']) => Err(format!(
+                "the value is not valid JSON: {error}; in a shell, put it in single quotes"
+            )),
+            Err(_) => Ok(self.value.into()),
+        }
+    }
+}
+
+/// The forms that a value may take, each as a part of the schema.
+struct Forms(Vec<&'static Value>);
+
+impl Forms {
+    fn of(schemas: impl IntoIterator<Item = &'static Value>) -> Self {
+        let resolve = |schema: &'static Value| {
+            let named = schema["$ref"].as_str().and_then(|name| SCHEMA.pointer(&name[1..]));
+            match (named, schema["anyOf"].as_array()) {
+                (Some(named), _) => Self::of([named]).0,
+                (None, Some(choices)) => Self::of(choices).0,
+                (None, None) => vec![schema],
+            }
+        };
+        Self(schemas.into_iter().flat_map(resolve).collect())
+    }
+
+    fn keys(&self) -> Vec<&'static str> {
+        let objects = self.0.iter().filter_map(|form| form["properties"].as_object());
+        objects.flat_map(|keys| keys.keys().map(String::as_str)).collect()
+    }
+
+    /// Those that an object with these keys can be, or all if it fits none.
+    fn fitting(self, keys: &Map<String, Value>) -> Self {
+        let fits = |form: &&Value| keys.keys().all(|key| form["properties"].get(key).is_some());
+        let fitting: Vec<_> = self.0.iter().copied().filter(fits).collect();
+        if fitting.is_empty() { self } else { Self(fitting) }
+    }
+
+    fn key(&self, key: &str) -> Option<Self> {
+        let inner = |form: &&'static Value| {
+            let any = Some(&form["additionalProperties"]).filter(|any| any.is_object());
+            form["properties"].get(key).or(any)
+        };
+        Some(Self::of(self.0.iter().filter_map(inner))).filter(|forms| !forms.0.is_empty())
+    }
+
+    fn item(&self) -> Self {
+        Self::of(self.0.iter().filter_map(|form| form.get("items")))
+    }
+
+    /// Whether the value can only be text, or absent.
+    fn is_text(&self) -> bool {
+        let types = |form: &&'static Value| match &form["type"] {
+            Value::Array(types) => types.as_slice(),
+            only => std::slice::from_ref(only),
+        };
+        self.0.iter().flat_map(types).all(|name| name == "string" || name == "null")
+    }
+
+    fn unknown(&self, step: &str, walked: &str) -> String {
+        let path =
+            |key| if walked.is_empty() { String::from(key) } else { format!("{walked}.{key}") };
+        let keys = self.keys().into_iter().filter(|key| !key.starts_with('$'));
+        let paths: Vec<_> = keys.map(path).collect();
+        format!("there is no key {}; the paths here are {}", quoted(step), paths.join(", "))
+    }
+}
