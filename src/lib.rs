@@ -14,15 +14,17 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod actors;
 mod audit;
 mod cli;
 mod coalition;
 mod experiment;
+mod log;
 mod meter;
 mod model;
 mod protocol;
 mod report;
+mod roles;
+mod runtime;
 mod scenario;
 mod solve;
 

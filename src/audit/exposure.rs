@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::{Header, LogError, Record};
-use crate::protocol::{Address, Role};
+use crate::{
+    log::{Header, LogError, Record},
+    protocol::{Address, Role},
+};
 
 /// How many distinct parties saw something of one building.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]

@@ -4,12 +4,11 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::{
-    LogError, Reader, Record,
-    exposure::{Circle, Exposure},
-    plain::Plain,
+use super::exposure::{Circle, Exposure};
+use crate::{
+    log::{LogError, Plain, Reader, Record},
+    protocol::{Address, CATALOGUE, Role, Shape},
 };
-use crate::protocol::{Address, CATALOGUE, Role, Shape};
 
 /// Far more rows than the protocol can fill. A log with more is none of ours, and would fill memory.
 const MOST_ROWS: usize = 10_000;

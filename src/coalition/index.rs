@@ -6,7 +6,7 @@
 
 use multiversion::multiversion;
 
-use super::pairing::{Candidate, Pool};
+use super::pool::{Candidate, Pool};
 
 const LANES: usize = 8;
 const NOBODY: u32 = u32::MAX;

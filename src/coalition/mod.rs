@@ -6,5 +6,6 @@ pub mod check;
 mod index;
 pub mod pairing;
 pub mod partition;
+mod pool;
 pub mod settlement;
 pub mod sharing;

@@ -4,24 +4,8 @@
 //! remaining partner are merged by that rule whatever happens elsewhere, so following best partners
 //! until they are mutual finds the same pairs without listing or sorting them all.
 
-use super::index::Index;
-
-/// A coalition as the matchmaker sees it.
-#[derive(Clone, Copy, Debug)]
-pub struct Candidate<'a> {
-    /// The number of members.
-    pub size: usize,
-    /// Its aggregate grid plan (15), in kWh.
-    pub grid_plan: &'a [f64],
-}
-
-/// The coalitions that are still unpaired in a round.
-pub(super) trait Pool {
-    /// The partner of highest positive value for `coalition`; of equals, the first.
-    fn best_partner(&mut self, coalition: usize) -> Option<usize>;
-
-    fn remove(&mut self, coalition: usize);
-}
+pub use super::pool::Candidate;
+use super::{index::Index, pool::Pool};
 
 /// Reports each pair that Algorithm 1 merges under the bound (18), the earlier coalition first.
 pub fn by_bound(

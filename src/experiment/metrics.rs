@@ -2,8 +2,9 @@
 
 use super::{Bill, Summary};
 use crate::{
-    actors::Tally,
-    model::{Options, Row, Scenario, Scheme},
+    model::{Matching, Options, Row, Scenario},
+    roles::Tally,
+    runtime::Traffic,
 };
 
 /// The version of `summary.json`.
@@ -148,7 +149,7 @@ impl<'a> Metrics<'a> {
         self.coalitions.add(rows);
     }
 
-    pub fn summarise(self, options: &Options, tally: Tally) -> Summary {
+    pub fn summarise(self, options: &Options, (tally, traffic): (Tally, Traffic)) -> Summary {
         let Self { scenario, coalitions, cost, baseline_cost, .. } = self;
         let share = |part: f64, whole: f64| (whole > 0.0).then(|| (part / whole).clamp(0.0, 1.0));
         let bill = |(id, books): (&str, &Books)| Bill {
@@ -159,8 +160,10 @@ impl<'a> Metrics<'a> {
             self_consumption: share(books.generation - books.passed_on, books.generation),
             self_sufficiency: share(books.self_supplied, books.demand),
         };
-        let (kw, is_optimal) =
-            (60.0 / f64::from(scenario.step_minutes), options.scheme == Scheme::Optimal);
+        let (kw, is_optimal) = (
+            60.0 / f64::from(scenario.step_minutes),
+            options.scheme.design().matching() == Some(Matching::Search),
+        );
         // At negative prices the schedule can cost more than the plan that was proven best.
         let unplanned = if options.open_loop { (cost - tally.planned_cost).max(0.0) } else { 0.0 };
         let is_as_planned = unplanned
@@ -190,8 +193,8 @@ impl<'a> Metrics<'a> {
             baseline_peak_export_kw: self.baseline_peaks.export * kw,
             admm_iterations: tally.admm_iterations,
             unconverged: tally.unconverged,
-            messages: tally.messages,
-            bytes: tally.bytes,
+            messages: traffic.messages,
+            bytes: traffic.bytes,
             bills: scenario.building_ids().zip(&self.books).map(bill).collect(),
         }
     }

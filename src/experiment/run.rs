@@ -8,9 +8,9 @@ use std::{
 
 use super::{RunError, Summary, metrics::Metrics, settings};
 use crate::{
-    actors::{self, Failure, Sinks},
-    audit::writer::{Listener, Writer},
+    log::writer::{Listener, Writer},
     model::{Options, Row, Scenario},
+    roles::{self, Failure, Sinks},
 };
 
 /// How many batches of the log may wait for a slow disk before the actors do.
@@ -60,13 +60,13 @@ impl<'a> Simulation<'a> {
 
     /// Checks the options as [`Self::run`] will, without running.
     pub fn check(&self) -> Result<(), RunError> {
-        settings::prepare(self.scenario, self.options).map(drop).map_err(RunError::Options)
+        settings::check(self.scenario, self.options).map_err(RunError::Options)
     }
 
     /// Runs it to the end.
     pub fn run(self) -> Result<Summary, RunError> {
         let Self { scenario, options, mut observer, audit, listener } = self;
-        let commons = settings::prepare(scenario, options).map_err(RunError::Options)?;
+        settings::check(scenario, options).map_err(RunError::Options)?;
         let (arbiters, mut metrics) =
             (settings::arbiters(scenario, options), Metrics::new(scenario));
         let mut rows = |rows: &[Row]| {
@@ -85,7 +85,7 @@ impl<'a> Simulation<'a> {
             };
             let writing = writer.map(write).transpose().map_err(RunError::Start)?;
             let sinks = Sinks { rows: &mut rows, log: writing.is_some().then_some(log) };
-            let outcome = actors::simulate(scenario, commons, arbiters, sinks);
+            let outcome = roles::simulate(scenario, options, arbiters, sinks);
             let join = |writing: thread::ScopedJoinHandle<'_, _>| {
                 writing.join().unwrap_or_else(|_| Err(io::Error::other("its writer panicked")))
             };

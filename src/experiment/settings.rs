@@ -1,8 +1,8 @@
 //! Checks a run's options against each other and against the scenario.
 
 use crate::{
-    actors::Commons,
-    model::{Aggregate, Options, Scenario, Scheme, Share, Solver, limits},
+    model::{Aggregate, Conflict, Formation, Grouping, Options, Scenario, Share, Solver, limits},
+    roles::Commons,
 };
 
 /// The most threads that can be asked for.
@@ -12,20 +12,22 @@ const BUILDINGS_PER_ARBITER: usize = 200;
 /// `--time-limit`, in seconds: a year.
 const TIME_LIMIT: f64 = 366.0 * 86_400.0;
 
-/// The public facts of a run, or the first thing that is wrong with its options.
-pub fn prepare(scenario: &Scenario, options: &Options) -> Result<Commons, String> {
+/// The first thing that is wrong with a run's options, if anything is.
+pub fn check(scenario: &Scenario, options: &Options) -> Result<(), String> {
     check_ranges(options)?;
     check_combinations(scenario, options)?;
     let commons = Commons::new(scenario, options);
     let largest = commons.largest_group();
-    if options.scheme == Scheme::Fixed && largest.len() > options.max_size {
+    if options.scheme.design().formation == Formation::Clock(Grouping::Named)
+        && largest.len() > options.max_size
+    {
         let (name, size) =
             (scenario.buildings[largest[0] as usize].group.as_deref().unwrap_or(""), largest.len());
         return Err(format!(
             "group {name:?} has {size} buildings: split it, or set --max-size {size}"
         ));
     }
-    Ok(commons)
+    Ok(())
 }
 
 /// The number of arbiters: as asked, or as many cores as pay.
@@ -68,6 +70,12 @@ fn check_ranges(options: &Options) -> Result<(), String> {
 fn check_combinations(scenario: &Scenario, options: &Options) -> Result<(), String> {
     let (scheme, steps) = (options.scheme, scenario.steps());
     let district = options.district_size.unwrap_or(usize::MAX).min(scenario.buildings.len());
+    let arises = |conflict: Conflict| match conflict {
+        Conflict::BlurredPlans => options.share != Share::Exact,
+        Conflict::Districts => district < scenario.buildings.len(),
+        Conflict::LargeDistrict => district > limits::BOTTOM_UP_BUILDINGS,
+    };
+    let refusal = scheme.design().refuses.iter().find(|(conflict, _)| arises(*conflict));
     let problem = if options.open_loop && steps > limits::HORIZON {
         format!(
             "--open-loop plans at most {} steps, and the scenario has {steps}: use MPC",
@@ -75,18 +83,8 @@ fn check_combinations(scenario: &Scenario, options: &Options) -> Result<(), Stri
         )
     } else if options.solver == Solver::Lp && options.aggregate == Aggregate::Masked {
         "--solver lp needs each member's model, which --aggregate masked would hide: drop one of them".into()
-    } else if matches!(scheme, Scheme::BottomUp | Scheme::Optimal) && options.share != Share::Exact
-    {
-        format!(
-            "--scheme {scheme} tells the matchmaker exact values: drop --share, or use limited or flexible"
-        )
-    } else if scheme == Scheme::Optimal && district < scenario.buildings.len() {
-        "--scheme optimal partitions the whole community: drop --district-size".into()
-    } else if scheme == Scheme::BottomUp && district > limits::BOTTOM_UP_BUILDINGS {
-        let most = limits::BOTTOM_UP_BUILDINGS;
-        format!(
-            "--scheme bottom-up solves every pair, of at most {most} buildings: set --district-size"
-        )
+    } else if let Some((_, reason)) = refusal {
+        format!("--scheme {scheme} {reason}")
     } else {
         return Ok(());
     };

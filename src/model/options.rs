@@ -2,50 +2,9 @@
 
 use std::{fmt, str::FromStr, sync::Arc};
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
-/// Defines a setting with named values, the first of which is the default.
-macro_rules! choice {
-    ($(#[$doc:meta])* $name:ident { $(#[$first_doc:meta])* $first:ident, $($(#[$value_doc:meta])* $value:ident,)* }) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, ValueEnum, Serialize, Deserialize)]
-        #[serde(rename_all = "kebab-case")]
-        #[non_exhaustive]
-        pub enum $name {
-            $(#[$first_doc])*
-            #[default]
-            $first,
-            $($(#[$value_doc])* $value,)*
-        }
-
-        impl fmt::Display for $name {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.pad(self.to_possible_value().ok_or(fmt::Error)?.get_name())
-            }
-        }
-    };
-}
-
-choice! {
-    /// How coalitions are chosen.
-    Scheme {
-        /// Algorithm 1 with the bound (18): only grid plans are shared
-        Limited,
-        /// Everybody alone
-        Decentralised,
-        /// One coalition of everybody, never checked
-        Centralised,
-        /// Algorithm 1 with the true value of every pair
-        BottomUp,
-        /// The best partition, problem (10)
-        Optimal,
-        /// Groups in file order, or as the scenario names them
-        Fixed,
-        /// Groups balanced by how their grid plans respond to a community price
-        Flexible,
-    }
-}
+use super::{choice::choice, scheme::Scheme};
 
 choice! {
     /// What a coalition's step must pass to stand.
@@ -327,8 +286,13 @@ impl Options {
         }
     }
 
+    /// The built-in policy that a run's log keeps to.
+    pub(crate) fn policy(&self) -> &'static str {
+        if self.solver == Solver::Lp { "disclosure" } else { self.scheme.design().policy }
+    }
+
     /// The check that is in force: open-loop and centralised runs have none.
     pub(crate) fn check_in_force(&self) -> Check {
-        if self.open_loop || self.scheme == Scheme::Centralised { Check::None } else { self.check }
+        if self.open_loop || !self.scheme.design().is_checked { Check::None } else { self.check }
     }
 }

@@ -1,3 +1,5 @@
+use std::ops::RangeInclusive;
+
 use rand_chacha::ChaCha20Rng;
 use rand_core::{Rng, SeedableRng};
 
@@ -22,8 +24,41 @@ pub enum Purpose {
     Delivery,
 }
 
+/// What all of a run's random numbers follow from. No role holds it.
+#[derive(Clone, Copy)]
+pub struct Seed(pub u64);
+
+impl Seed {
+    /// The streams for `purpose` whose first owner is `first`, and whose second is among `seconds`.
+    pub fn streams(self, purpose: Purpose, first: u32, seconds: RangeInclusive<u32>) -> Streams {
+        Streams { seed: self, purpose, first, seconds }
+    }
+}
+
+/// The streams that one actor has for one purpose. They give away neither the seed nor any others.
+#[derive(Clone)]
+pub struct Streams {
+    seed: Seed,
+    purpose: Purpose,
+    first: u32,
+    seconds: RangeInclusive<u32>,
+}
+
+impl Streams {
+    /// The stream for `occasion`: a step and a round.
+    pub fn on(&self, occasion: [u32; 2]) -> Random {
+        self.with(0, occasion)
+    }
+
+    /// The same with the permitted second owner that is nearest to `second`.
+    pub fn with(&self, second: u32, occasion: [u32; 2]) -> Random {
+        let second = second.clamp(*self.seconds.start(), *self.seconds.end());
+        Random::new(self.seed.0, self.purpose, [self.first, second], occasion)
+    }
+}
+
 /// A ChaCha20 key stream, addressed by what it is for, so that no draw depends on timing.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Random(ChaCha20Rng);
 
 impl Random {

@@ -5,7 +5,7 @@
 
 use super::Shares;
 use crate::{
-    model::{Purpose, Random},
+    model::{Purpose, Random, Seed},
     solve::Steps,
 };
 
@@ -13,11 +13,22 @@ use crate::{
 /// a coalition of up to nine, and keeps the work linear in larger ones.
 const NEIGHBOURS: usize = 4;
 
-/// How a member hands over numbers during one exchange with a coordinator.
-#[derive(Debug)]
-pub struct Veil(Option<Box<Keys>>);
+/// One building's keys. It yields the masks that this building shares, and no others.
+pub struct Keyring {
+    seed: Seed,
+    me: u32,
+}
 
-#[derive(Debug)]
+impl Keyring {
+    /// The keys of the building at the position `me`.
+    pub fn new(seed: Seed, me: u32) -> Self {
+        Self { seed, me }
+    }
+}
+
+/// How a member hands over numbers during one exchange with a coordinator.
+pub struct Masker(Option<Box<Keys>>);
+
 struct Keys {
     /// A stream per neighbour, and whether this side adds it or subtracts it.
     pairs: Vec<(Random, bool)>,
@@ -31,9 +42,10 @@ struct Keys {
     members: usize,
 }
 
-impl Veil {
-    /// The veil of building `me` on `occasion`, a step and a round. Without `peers` it hides nothing.
-    pub fn new(seed: u64, me: u32, peers: Option<&[u32]>, occasion: [u32; 2]) -> Self {
+impl Masker {
+    /// A building's masker on `occasion`, a step and a round. Without `peers` it hides nothing.
+    pub fn new(keyring: &Keyring, peers: Option<&[u32]>, occasion: [u32; 2]) -> Self {
+        let Keyring { seed: Seed(seed), me } = *keyring;
         Self(peers.map(|peers| {
             let (members, place) = (peers.len(), peers.partition_point(|&peer| peer < me));
             let mut neighbours: Vec<u32> = (1..=NEIGHBOURS.min(members / 2))
@@ -128,19 +140,22 @@ impl Keys {
 mod tests {
     use super::*;
 
-    fn veils(members: u32) -> Vec<Veil> {
+    fn maskers(members: u32) -> Vec<Masker> {
         let peers: Vec<u32> = (0..members).map(|k| 3 * k + 1).collect();
-        peers.iter().map(|&me| Veil::new(7, me, Some(&peers), [2, 1])).collect()
+        peers
+            .iter()
+            .map(|&me| Masker::new(&Keyring::new(Seed(7), me), Some(&peers), [2, 1]))
+            .collect()
     }
 
     #[test]
     fn masks_hide_each_value_and_cancel_to_the_plain_sum() {
         for members in 2..14 {
             let value = |k: usize| [0.1 * k as f64 - 0.35, 1e6 / (k + 3) as f64];
-            let masked: Vec<_> = veils(members)
+            let masked: Vec<_> = maskers(members)
                 .iter_mut()
                 .enumerate()
-                .map(|(k, veil)| veil.mask(&value(k)).unwrap())
+                .map(|(k, masker)| masker.mask(&value(k)).unwrap())
                 .collect();
             let plain: Vec<_> =
                 (0..masked.len()).map(|k| Shares::Plain(Steps::from_slice(&value(k)))).collect();
@@ -152,21 +167,22 @@ mod tests {
 
     #[test]
     fn only_members_can_read_a_sealed_sum() {
-        let mut veils = veils(3);
-        let sealed: Vec<_> = veils.iter_mut().map(|veil| veil.seal(&[1.5]).unwrap()).collect();
+        let mut maskers = maskers(3);
+        let sealed: Vec<_> =
+            maskers.iter_mut().map(|masker| masker.seal(&[1.5]).unwrap()).collect();
         let sum = Shares::sum(sealed.iter());
         assert!(sum.clone().open()[0].abs() > 1e6);
-        assert!(veils.iter_mut().all(|veil| veil.unseal(&sum)[0] == 4.5));
+        assert!(maskers.iter_mut().all(|masker| masker.unseal(&sum)[0] == 4.5));
     }
 
     #[test]
     fn no_mask_is_used_twice() {
-        let mut veil = veils(2).remove(0);
-        assert_ne!(veil.mask(&[1.0]).unwrap().open(), veil.mask(&[1.0]).unwrap().open());
+        let mut masker = maskers(2).remove(0);
+        assert_ne!(masker.mask(&[1.0]).unwrap().open(), masker.mask(&[1.0]).unwrap().open());
     }
 
     #[test]
     fn a_value_that_would_wrap_is_refused() {
-        assert!(veils(2)[0].mask(&[1e14]).unwrap_err().contains("too large"));
+        assert!(maskers(2)[0].mask(&[1e14]).unwrap_err().contains("too large"));
     }
 }

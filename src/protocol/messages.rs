@@ -4,7 +4,7 @@
 //! they say otherwise. [`Shares`] are only ever summed, so `--aggregate masked` can hide them.
 
 use super::{
-    Action, Field, Json, Kind, Members, Model, Payload, Phase, Role, Shares, Tier, schema::protocol,
+    Action, Address, Field, Json, Kind, Members, Model, Phase, Role, Shares, Tier, schema::protocol,
 };
 use crate::solve::Steps;
 
@@ -238,4 +238,32 @@ protocol! {
 
     /// The building has applied its last decision.
     Finished = "finished", Finish, Limited, [Building => Clock] {}
+}
+
+/// One kind of message.
+pub trait Payload: Into<Message> {
+    /// `kind` in the log.
+    const KIND: &'static str;
+
+    /// The payload of `message`, if it is of this kind.
+    fn of(message: &Message) -> Option<&Self>;
+
+    /// Its size in a packed binary form.
+    fn bytes(&self) -> usize;
+
+    /// Appends it as a JSON object.
+    fn write(&self, json: &mut Json);
+}
+
+/// A message with its envelope, both of which the log records.
+#[derive(Clone, Debug)]
+pub struct Letter {
+    /// The MPC step.
+    pub step: u32,
+    /// The sender.
+    pub from: Address,
+    /// The receiver.
+    pub to: Address,
+    /// All that the receiver is told.
+    pub message: Message,
 }

@@ -50,7 +50,7 @@ mod shares;
 
 pub use address::{Address, Role};
 pub use field::{Action, Field, Json, Members, Model, Shape, Shareable};
-pub use masking::Veil;
-pub use messages::{CATALOGUE, Message};
-pub use schema::{Kind, Letter, Payload, Phase, Route, Tier};
+pub use masking::{Keyring, Masker};
+pub use messages::{CATALOGUE, Letter, Message, Payload};
+pub use schema::{Kind, Phase, Route, Tier};
 pub use shares::Shares;

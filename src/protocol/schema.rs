@@ -1,6 +1,6 @@
 //! The machinery that turns the list in [`super::messages`] into types, routes and a catalogue.
 
-use super::{Address, Json, Message, Role, Shape};
+use super::{Role, Shape};
 
 /// The part of a step that a message belongs to. A step's messages are logged in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -50,34 +50,6 @@ pub struct Kind {
     message = "the protocol does not let `{From}` send `{Self}` to `{To}`"
 )]
 pub trait Route<From, To> {}
-
-/// One kind of message.
-pub trait Payload: Into<Message> {
-    /// `kind` in the log.
-    const KIND: &'static str;
-
-    /// The payload of `message`, if it is of this kind.
-    fn of(message: &Message) -> Option<&Self>;
-
-    /// Its size in a packed binary form.
-    fn bytes(&self) -> usize;
-
-    /// Appends it as a JSON object.
-    fn write(&self, json: &mut Json);
-}
-
-/// A message with its envelope, both of which the log records.
-#[derive(Clone, Debug)]
-pub struct Letter {
-    /// The MPC step.
-    pub step: u32,
-    /// The sender.
-    pub from: Address,
-    /// The receiver.
-    pub to: Address,
-    /// All that the receiver is told.
-    pub message: Message,
-}
 
 /// Defines a message's type and routes, and refuses private fields outside a disclosure.
 #[doc(hidden)]

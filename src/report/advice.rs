@@ -2,19 +2,18 @@
 
 use crate::{
     experiment::Summary,
-    model::{Admm, ForecastSource, Options, Scheme, Share, Solver},
+    model::{Admm, ForecastSource, Formation, Matching, Options, Share, Solver},
 };
 
 /// A warning for each option that is off its default, and that the other options leave unused.
 pub fn idle_options(options: &Options) -> Vec<String> {
     let (o, default) = (options, Options::default());
     let when = |holds: bool, reason: &str| holds.then(|| reason.to_owned());
-    let under = |schemes: &[Scheme]| {
-        schemes.contains(&o.scheme).then(|| format!("with --scheme {}", o.scheme))
-    };
-    let alone = || under(&[Scheme::Decentralised]);
-    let unformed = || under(&[Scheme::Decentralised, Scheme::Centralised]);
-    let unmatched = || unformed().or(under(&[Scheme::Fixed]));
+    let design = o.scheme.design();
+    let under = |holds: bool| holds.then(|| format!("with --scheme {}", o.scheme));
+    let alone = || under(design.formation == Formation::Nobody);
+    let unformed = || under(!design.has_size_limit());
+    let unmatched = || under(design.matching().is_none());
     let open_loop = || when(o.open_loop, "with --open-loop");
     let no_admm = || alone().or(when(o.solver == Solver::Lp, "with --solver lp"));
     let is_noisy = o.forecast == ForecastSource::Noisy;
@@ -31,7 +30,7 @@ pub fn idle_options(options: &Options) -> Vec<String> {
         ("--check", o.check != default.check, alone().filter(|_| !o.open_loop)),
         ("--settle", o.settle != default.settle, alone()),
         ("--time-limit", o.time_limit != default.time_limit, {
-            when(o.scheme != Scheme::Optimal, "without --scheme optimal")
+            when(design.matching() != Some(Matching::Search), "without --scheme optimal")
         }),
         ("--horizon", o.horizon != default.horizon, open_loop()),
         ("--current-step", o.current_step != default.current_step, open_loop()),

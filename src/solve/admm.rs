@@ -56,11 +56,9 @@ pub fn price_taker_cost(
     price: &[f64],
     workspace: &mut Workspace,
 ) -> f64 {
-    let mut plan = std::mem::take(&mut workspace.spare);
+    let mut plan = Plan::default();
     workspace.solve(site, |t| Marginal::flat(prices.confine(t, price[t])), &mut plan);
-    let cost = plan.draw.iter().enumerate().map(|(t, kwh)| prices.confine(t, price[t]) * kwh).sum();
-    workspace.spare = plan;
-    cost
+    plan.draw.iter().enumerate().map(|(t, kwh)| prices.confine(t, price[t]) * kwh).sum()
 }
 
 /// A member's side of one solve.

@@ -63,8 +63,13 @@ const ABOVE_ALL: Point = Point { value: f64::INFINITY, rank: 0, change: 0.0 };
 /// Stored energy has no terminal value, but is kept when that costs nothing.
 const TERMINAL: Point = Point { value: 0.0, rank: u32::MAX - 1, change: 0.0 };
 
-/// The solver's scratch memory. Nothing in it outlives a solve.
-#[derive(Debug, Default)]
+/// The solver's scratch memory, which buildings take turns with. It holds no plan, a solve reads
+/// only what that solve wrote, and there is no other way to look inside:
+///
+/// ```compile_fail,E0277
+/// println!("{:?}", gridpact::internal::Workspace::default());
+/// ```
+#[derive(Default)]
 pub struct Workspace {
     /// Every step's own knots.
     knots: Vec<Knot>,
@@ -72,8 +77,6 @@ pub struct Workspace {
     /// From `head` on: the knots of the charge after the latest step, in ascending order.
     sum: Vec<Knot>,
     head: usize,
-    /// For plans of which only the cost is wanted.
-    pub(super) spare: Plan,
 }
 
 impl Workspace {

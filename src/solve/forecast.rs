@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Steps;
-use crate::model::{Building, CurrentStep, ForecastSource, Options, Purpose, Random};
+use crate::model::{Building, CurrentStep, ForecastSource, Options, Streams};
 
 /// Demand less generation, to 1e-10 kWh. The last bits of a plain difference would tell how it
 /// splits into the two.
@@ -17,25 +17,34 @@ pub fn metered(building: &Building, step: usize) -> f64 {
 }
 
 /// One building's forecaster.
-#[derive(Clone, Copy, Debug)]
-pub struct Forecaster<'a> {
-    /// Its data.
-    pub building: &'a Building,
-    /// Its position in the scenario, which selects its noise.
-    pub index: u32,
-    /// The length of a step.
-    pub step_minutes: u32,
-    /// The settings of the run.
-    pub options: &'a Options,
+pub struct Forecaster {
+    source: ForecastSource,
+    /// Whether the step being decided is known.
+    is_measured: bool,
+    /// The relative error of a noisy forecast one step ahead.
+    error: f64,
+    noise: Streams,
+    /// Steps in a day, at least 1.
+    day: usize,
 }
 
-impl Forecaster<'_> {
+impl Forecaster {
+    /// A forecaster that draws any errors from `noise`.
+    pub fn new(options: &Options, step_minutes: u32, noise: Streams) -> Self {
+        Self {
+            source: if options.open_loop { ForecastSource::Perfect } else { options.forecast },
+            is_measured: options.current_step == CurrentStep::Measured,
+            error: options.forecast_noise,
+            noise,
+            day: (1440 / step_minutes as usize).max(1),
+        }
+    }
+
     /// Writes the net load of the steps in `window`, as expected when the first of them is decided.
-    pub fn expect(&self, window: Range<usize>, net_load: &mut Steps) {
-        let Self { building, options, .. } = *self;
-        let (now, measured) = (window.start, options.current_step == CurrentStep::Measured);
+    pub fn expect(&self, building: &Building, window: Range<usize>, net_load: &mut Steps) {
+        let (now, measured) = (window.start, self.is_measured);
         net_load.clear();
-        match if options.open_loop { ForecastSource::Perfect } else { options.forecast } {
+        match self.source {
             ForecastSource::Perfect => net_load.extend(window.map(|step| metered(building, step))),
             ForecastSource::Scenario => net_load.extend((0..window.len()).map(|lead| {
                 net(
@@ -45,15 +54,13 @@ impl Forecaster<'_> {
             })),
             ForecastSource::Persistence => {
                 let known = now + usize::from(measured);
-                net_load.extend(window.map(|step| self.persisted(step, known)));
+                net_load.extend(window.map(|step| self.persisted(building, step, known)));
             }
             ForecastSource::Noisy => {
-                let occasion = [now as u32, 0];
-                let mut random =
-                    Random::new(options.seed, Purpose::Forecast, [self.index, 0], occasion);
+                let mut random = self.noise.on([now as u32, 0]);
                 net_load.extend(window.map(|step| {
                     let lead = step - now + usize::from(!measured);
-                    let error = options.forecast_noise * (lead as f64).sqrt();
+                    let error = self.error * (lead as f64).sqrt();
                     let mut blur = |kwh: f64| kwh * (1.0 + error * random.normal()).max(0.0);
                     net(blur(building.demand[step]), blur(building.generation[step]))
                 }));
@@ -65,10 +72,9 @@ impl Forecaster<'_> {
     }
 
     /// The latest reading at the same time of day among the first `known` steps, or else the last.
-    fn persisted(&self, step: usize, known: usize) -> f64 {
+    fn persisted(&self, building: &Building, step: usize, known: usize) -> f64 {
         let Some(last) = known.checked_sub(1) else { return 0.0 };
-        let day = (1440 / self.step_minutes as usize).max(1);
-        let earlier = step.checked_sub((step - last).div_ceil(day) * day);
-        metered(self.building, earlier.unwrap_or(last))
+        let earlier = step.checked_sub((step - last).div_ceil(self.day) * self.day);
+        metered(building, earlier.unwrap_or(last))
     }
 }

@@ -2,9 +2,13 @@
 
 use microlp::{ComparisonOp, OptimizationDirection, Problem};
 
-use super::{refine::Total, same, sightings::Grade, track::Page};
+use super::{
+    numbers::same,
+    page::{Page, Total},
+    sightings::Grade,
+};
 use crate::{
-    audit::Header,
+    log::Header,
     model::{Battery, Prices},
     solve::Steps,
 };

@@ -7,12 +7,13 @@ use std::collections::{BTreeMap, VecDeque};
 
 use super::{
     battery::Size,
+    fields::{Fields, draws},
     notes::{LONGEST_TRACK, Notes},
-    observers::{Fields, draws},
-    refine::{Total, rigid_share},
+    page::Total,
+    refine::rigid_share,
 };
 use crate::{
-    audit::{Record, plain::Plain},
+    log::{Plain, Record},
     model::Admm,
     protocol::{Role, Shares},
     solve::Steps,

@@ -3,14 +3,14 @@
 //! The log shows its own numbers under its masks. It takes those off with its own keys, and no others.
 
 use super::{
+    fields::{Fields, draws},
     notes::Notes,
-    observers::{Fields, draws},
-    refine::Total,
+    page::Total,
 };
 use crate::{
-    audit::{Record, plain::Plain},
-    model::Prices,
-    protocol::{Shares, Veil},
+    log::{Plain, Record},
+    model::{Prices, Seed},
+    protocol::{Keyring, Masker, Shares},
     solve::{Steps, admm::Tuned},
 };
 
@@ -21,7 +21,6 @@ const LARGEST: usize = 16;
 const CLEARING: u32 = u32::MAX;
 
 /// What the others have added to the sums of a solve's openings.
-#[derive(Debug)]
 struct Others {
     step: usize,
     members: Vec<u32>,
@@ -29,10 +28,10 @@ struct Others {
     scale: f64,
 }
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct Member {
     /// Its keys for the present exchange, until the coordinator has answered its first message.
-    veil: Option<Veil>,
+    masker: Option<Masker>,
     /// That message's fields.
     own: Vec<(String, Steps)>,
     before: Option<Others>,
@@ -41,17 +40,18 @@ pub struct Member {
 impl Member {
     /// Whether it can learn from a message of this kind now.
     pub fn heeds(&self, kind: &str) -> bool {
-        self.veil.is_some() || matches!(kind, "invite" | "call")
+        self.masker.is_some() || matches!(kind, "invite" | "call")
     }
 
     /// Notes what it tells its coordinator.
     pub fn send(&mut self, kind: &str, fields: &Fields<'_>) {
-        let (Some(veil), "opening" | "position") = (&mut self.veil, kind) else { return };
+        let (Some(masker), "opening" | "position") = (&mut self.masker, kind) else { return };
         for (name, value) in fields.payload.entries() {
             let values = value.numbers().or_else(|| {
                 let words = value.words()?;
                 let zeros = vec![0.0; words.len()];
-                let masks = if kind == "position" { veil.seal(&zeros) } else { veil.mask(&zeros) };
+                let masks =
+                    if kind == "position" { masker.seal(&zeros) } else { masker.mask(&zeros) };
                 let Ok(Shares::Masked(masks)) = masks else { return None };
                 let bare = words.iter().zip(masks).map(|(word, mask)| word.wrapping_sub(mask));
                 Some(Shares::Masked(bare.collect()).open())
@@ -73,13 +73,15 @@ impl Member {
             let round = fields.payload.get("round").and_then(Plain::count);
             let occasion = [record.step, round.map_or(CLEARING, |round| round as u32)];
             let peers = fields.payload.get("peers").map(|_| members);
-            self.veil = ((2..=LARGEST).contains(&members.len()) && members.contains(&me))
-                .then(|| Veil::new(notes.header.options.seed, me, peers, occasion));
+            self.masker =
+                ((2..=LARGEST).contains(&members.len()) && members.contains(&me)).then(|| {
+                    Masker::new(&Keyring::new(Seed(notes.header.options.seed), me), peers, occasion)
+                });
             self.own.clear();
-        } else if let Some(mut veil) = self.veil.take() {
+        } else if let Some(mut masker) = self.masker.take() {
             let others: Vec<u32> = members.iter().copied().filter(|&other| other != me).collect();
             if record.kind == "clearing" {
-                self.hear_clearing(notes, record, fields, &others, &mut veil);
+                self.hear_clearing(notes, record, fields, &others, &mut masker);
             } else if let Some(others) = self.undo_shift(notes.step, fields, others) {
                 self.hear_opening(notes, record, others);
             }
@@ -129,12 +131,12 @@ impl Member {
         record: &Record<'_>,
         fields: &Fields<'_>,
         others: &[u32],
-        veil: &mut Veil,
+        masker: &mut Masker,
     ) {
         let length = 2 * notes.header.applied();
         for (name, value) in fields.payload.entries() {
             let sums =
-                value.numbers().or_else(|| Some(veil.unseal(&Shares::Masked(value.words()?))));
+                value.numbers().or_else(|| Some(masker.unseal(&Shares::Masked(value.words()?))));
             let (Some(sums), Some(own)) = (sums, self.own(name, length)) else { continue };
             let theirs: Steps = sums.iter().zip(own).map(|(sum, own)| sum - own).collect();
             notes.see_sum(record.to, others, &draws(&theirs));

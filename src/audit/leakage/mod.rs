@@ -6,9 +6,12 @@
 
 mod battery;
 mod coordinator;
+mod fields;
 mod member;
 mod notes;
+mod numbers;
 mod observers;
+mod page;
 mod refine;
 mod score;
 mod sightings;
@@ -18,8 +21,10 @@ use std::io::Read;
 
 pub use score::{Figures, Leakage};
 
-use super::{Header, LogError, Reader, lines::excerpt};
-use crate::model::Scenario;
+use crate::{
+    log::{Header, LogError, Reader, excerpt},
+    model::Scenario,
+};
 
 /// Attacks the log in `input`, plain or gzip, and scores the estimates against `scenario`.
 /// Nobody is shown the kinds of message that are `withheld`.
@@ -64,13 +69,4 @@ fn difference(header: &Header, scenario: &Scenario) -> Option<String> {
     let (prices, tariff) = (header.prices(0..header.steps), &scenario.tariff);
     let differs = |&t: &usize| prices.buy[t] != tariff.buy[t] || prices.sell[t] != tariff.sell[t];
     (0..header.steps).find(differs).map(|step| format!("their prices differ at step {step}"))
-}
-
-/// Whether two energies differ by no more than the rounding errors of sums and differences.
-fn same(a: f64, b: f64) -> bool {
-    (a - b).abs() <= 1e-9 * (1.0 + a.abs())
-}
-
-fn mean_size(values: &[f64]) -> f64 {
-    values.iter().map(|kwh| kwh.abs()).sum::<f64>() / values.len() as f64
 }

@@ -8,7 +8,7 @@ use super::{
     track::Track,
 };
 use crate::{
-    audit::Header,
+    log::Header,
     model::{CurrentStep, ForecastSource},
     protocol::Address,
 };

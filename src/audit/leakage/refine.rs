@@ -1,27 +1,18 @@
 //! Improves each step's estimate with what the other steps tell.
 
 use super::{
-    mean_size, same,
+    numbers::{mean_size, same},
+    page::{Page, Total},
     sightings::{Grade, Guess},
-    track::Page,
 };
 use crate::{
-    audit::Header,
+    log::Header,
     model::Battery,
     solve::{Site, admm},
 };
 
 /// Noise is averaged over so many steps on either side.
 const NEIGHBOURS: usize = 12;
-
-/// A weighted sum of the sizes of the net loads in a plan's window. No battery alters it.
-#[derive(Clone, Copy, Debug)]
-pub enum Total {
-    /// The gross bill: each size times the step's price.
-    Gross(f64),
-    /// The mean size.
-    Mean(f64),
-}
 
 /// By how much the `scale` of a building without a battery is reduced.
 pub fn rigid_share() -> f64 {

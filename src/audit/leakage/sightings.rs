@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::same;
+use super::numbers::same;
 
 /// So many distinct values are kept. ADMM's passing ones make room for those that recur.
 const KEPT: usize = 24;

@@ -4,24 +4,11 @@ use std::collections::VecDeque;
 
 use super::{
     battery::{self, Plans, Size},
-    refine::{self, Total},
+    page::{Page, Total},
+    refine,
     sightings::{Guess, Sightings},
 };
-use crate::audit::Header;
-
-/// What is left of a step once no more plans can cover it.
-#[derive(Clone, Debug, Default)]
-pub struct Page {
-    pub guess: Option<Guess>,
-    /// The lowest and the highest draw that any plan had for it.
-    pub range: Option<(f64, f64)>,
-    /// Whether every plan had a draw of zero for it.
-    pub is_covered: bool,
-    /// The total over the window that begins with it.
-    pub total: Option<Total>,
-    /// The latest plan that was made at it.
-    pub plan: Box<[f64]>,
-}
+use crate::log::Header;
 
 #[derive(Debug)]
 pub struct Track {

@@ -2,8 +2,7 @@
 
 use serde::{Deserialize, Deserializer, de::Error};
 
-use super::choose;
-use crate::audit::{lines::excerpt, plain::Plain};
+use crate::log::{Plain, excerpt};
 
 /// The lengths that a run's public facts give to lists at one step.
 #[derive(Clone, Copy, Debug)]
@@ -186,4 +185,16 @@ impl<'de> Deserialize<'de> for Fields {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         Self::parse(&Plain::deserialize(deserializer)?).map_err(D::Error::custom)
     }
+}
+
+/// The one of `choices` that is called `word`.
+pub(super) fn choose<T: Copy, const N: usize>(
+    word: &str,
+    choices: [T; N],
+    name: fn(T) -> &'static str,
+) -> Result<T, String> {
+    let chosen = choices.into_iter().find(|&choice| name(choice) == word);
+    chosen.ok_or_else(|| {
+        format!("`{}` is none of {}", excerpt(word, 60), choices.map(name).join(", "))
+    })
 }

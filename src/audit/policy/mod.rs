@@ -7,11 +7,14 @@ mod fields;
 
 use std::collections::HashMap;
 
+use fields::choose;
 pub use fields::{Fields, Sizes};
 use serde::{Deserialize, Deserializer, de::Error};
 
-use super::lines::excerpt;
-use crate::protocol::{Phase, Role};
+use crate::{
+    log::excerpt,
+    protocol::{Phase, Role},
+};
 
 const VERSION: u32 = 1;
 
@@ -158,16 +161,4 @@ fn phase<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Phase, D::Error> 
 
 fn role<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Role, D::Error> {
     choose(&String::deserialize(deserializer)?, ROLES, Role::name).map_err(D::Error::custom)
-}
-
-/// The one of `choices` that is called `word`.
-fn choose<T: Copy, const N: usize>(
-    word: &str,
-    choices: [T; N],
-    name: fn(T) -> &'static str,
-) -> Result<T, String> {
-    let chosen = choices.into_iter().find(|&choice| name(choice) == word);
-    chosen.ok_or_else(|| {
-        format!("`{}` is none of {}", excerpt(word, 60), choices.map(name).join(", "))
-    })
 }

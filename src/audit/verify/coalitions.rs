@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Allowed;
+use super::allowed::Allowed;
 use crate::{
-    audit::{Header, lines::excerpt, plain::Plain},
+    log::{Header, Plain, excerpt},
     protocol::{Address, Phase, Role},
 };
 

@@ -2,26 +2,30 @@
 //!
 //! Lines are read as bare JSON, and never through the message types that wrote them.
 
+mod allowed;
 mod coalitions;
 mod schedule;
 mod violation;
 
 use std::io::Read;
 
+use allowed::Allowed;
 use coalitions::Coalitions;
 use schedule::Schedule;
 use serde::Serialize;
 pub use violation::Violation;
 use violation::{Breach, Fault};
 
-use super::{
-    Header, LogError,
-    chain::{AFTER_HASH, BEFORE_HASH, Chain, DIGITS},
-    lines::{CUT_SHORT, Lines, TRAILING, excerpt},
-    plain::Plain,
-    policy::{BUILT_IN, Policy, Rule, Sizes},
+use super::policy::{BUILT_IN, Policy, Rule, Sizes};
+use crate::{
+    log::{
+        Header, LogError, Plain,
+        chain::{AFTER_HASH, BEFORE_HASH, Chain, DIGITS},
+        excerpt,
+        lines::{CUT_SHORT, Lines, TRAILING},
+    },
+    protocol::Address,
 };
-use crate::protocol::{Address, Phase};
 
 const MESSAGE_KEYS: [&str; 7] = ["seq", "step", "from", "to", "kind", "payload", "hash"];
 const CLOSING_KEYS: [&str; 3] = ["end", "messages", "hash"];
@@ -39,14 +43,6 @@ pub struct Verdict {
     pub hash: Option<String>,
     /// The first violation.
     pub violation: Option<Violation>,
-}
-
-/// A message that the policy allows between such roles.
-struct Allowed<'a> {
-    from: Address,
-    to: Address,
-    phase: Phase,
-    payload: &'a Plain<'a>,
 }
 
 /// Verifies the log in `input`, plain or gzip. With a `pinned` hash, it must end in that one.

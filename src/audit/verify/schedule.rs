@@ -1,9 +1,14 @@
 //! The order of steps and phases. A phase must be over before the next begins, so a message that
 //! comes too early is blamed, and not the honest one after it.
 
-use super::{Allowed, Breach, Coalitions, Fault};
+use super::{
+    allowed::Allowed,
+    coalitions::Coalitions,
+    violation::{Breach, Fault},
+};
 use crate::{
-    audit::{Header, policy::phase_name},
+    audit::policy::phase_name,
+    log::Header,
     protocol::{Phase, Role},
 };
 

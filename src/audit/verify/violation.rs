@@ -4,10 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::audit::{
-    lines::{Lines, excerpt},
-    plain::Plain,
-};
+use crate::log::{Plain, excerpt, lines::Lines};
 
 /// What sort of thing is wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

@@ -8,8 +8,8 @@ use std::{
 use clap::Args;
 
 use crate::{
-    audit::{Header, LogError, Reader, excerpt},
     cli::Failure,
+    log::{Header, LogError, Reader, excerpt},
     meter::text,
     protocol::Address,
     report::text::printable,

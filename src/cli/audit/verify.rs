@@ -7,10 +7,11 @@ use clap::Args;
 use super::{document::print_json, log::Log};
 use crate::{
     audit::{
-        self, chain,
+        self,
         policy::{BUILT_IN, Policy},
     },
     cli::{Failure, print},
+    log::chain,
     meter::text,
     report::text::printable,
 };

@@ -6,8 +6,8 @@ use clap::Args;
 
 use super::Log;
 use crate::{
-    audit::LogError,
     cli::{Failure, console::printed, warn},
+    log::LogError,
     report::log::{self, Layout},
 };
 

@@ -1,6 +1,6 @@
 //! How much work a run is, judged from its sizes and options alone.
 
-use crate::model::{Admm, Options, Scenario, Scheme, Solver};
+use crate::model::{Admm, Formation, Grouping, Matching, Options, Scenario, Scheme, Solver};
 
 /// The most work that a comparison starts unasked: in the order of a minute on one core.
 const BUDGET: f64 = 1e9;
@@ -23,15 +23,17 @@ pub fn estimate(buildings: usize, steps: usize, options: &Options) -> f64 {
     };
     let rounds = size.log2().ceil();
     let all_pairs = (district - 1.0) * rounds.min(2.0) * solve(size.min(3.0));
-    let together = match options.scheme {
-        Scheme::Decentralised => 0.0,
-        Scheme::Centralised => solve(buildings),
-        Scheme::Fixed => solve(size),
+    let together = match options.scheme.design().formation {
+        Formation::Nobody => 0.0,
+        Formation::Clock(Grouping::Everybody) => solve(buildings),
+        Formation::Clock(Grouping::Named) => solve(size),
         // Most rounds merge only some of the buildings.
-        Scheme::Limited | Scheme::Flexible => rounds / 3.0 * solve(size),
-        Scheme::BottomUp => all_pairs,
+        Formation::Matchmaker(Matching::ByBound | Matching::Balancing) => {
+            rounds / 3.0 * solve(size)
+        }
+        Formation::Matchmaker(Matching::ByValue) => all_pairs,
         // Unless the bound is met at once, its search begins with `bottom-up`.
-        Scheme::Optimal => solve(buildings) + all_pairs,
+        Formation::Matchmaker(Matching::Search) => solve(buildings) + all_pairs,
     };
     plans * length * buildings * (1.0 + together)
 }

@@ -9,7 +9,8 @@ use std::{
 use clap::ValueEnum;
 
 use crate::{
-    audit::{Header, Plain, Record, traffic},
+    audit::traffic,
+    log::{Header, Plain, Record},
     protocol::{Address, Shape},
     report::text::printable,
 };

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::{sequence::Sequences, timeline::moment};
 use crate::{
-    audit::{Header, LogError, Record},
+    log::{Header, LogError, Record},
     model::Scenario,
     protocol::CATALOGUE,
     report::{page, words},

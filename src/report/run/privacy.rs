@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use super::{digest::Digest, transcript::Transcript};
 use crate::{
-    model::{Aggregate, Check, Options, Scheme, Share, Solver},
+    model::{Aggregate, Check, Formation, Matching, Options, Share, Solver},
     protocol::{CATALOGUE, Role},
     report::{
         chart::{
@@ -23,18 +23,18 @@ fn parties(options: &Options) -> [(&'static str, String); 4] {
         Share::Sign => "intent to buy or sell at each step".into(),
         Share::Noisy(kwh) => format!("grid plan, with noise of scale {} kWh", words::brief(kwh)),
     };
-    let matchmaker = match options.scheme {
-        Scheme::Decentralised | Scheme::Centralised | Scheme::Fixed => {
-            "Nothing: this scheme has no matchmaker.".into()
-        }
-        Scheme::BottomUp => {
+    let matchmaker = match options.scheme.design().matching() {
+        None => "Nothing: this scheme has no matchmaker.".into(),
+        Some(Matching::ByValue) => {
             "The cost of each building, and of each coalition that is tried.".into()
         }
-        Scheme::Optimal => {
+        Some(Matching::Search) => {
             "The cost and grid plan of each building, and of each coalition that is tried.".into()
         }
-        Scheme::Flexible => format!("Each building's {plan}, and how it responds to a price."),
-        Scheme::Limited => format!("Each building's and each coalition's {plan}."),
+        Some(Matching::Balancing) => {
+            format!("Each building's {plan}, and how it responds to a price.")
+        }
+        Some(Matching::ByBound) => format!("Each building's and each coalition's {plan}."),
     };
     let coordinator = match (options.solver, options.aggregate) {
         (Solver::Lp, _) => "Each member's whole model: net load, battery and state of charge.",
@@ -87,7 +87,7 @@ pub fn chart(digest: &Digest<'_>, transcript: Option<&Transcript>) -> Chart {
 
 pub fn section(digest: &Digest<'_>, options: &Options, transcript: Option<&Transcript>) -> Markup {
     html! {
-        @if options.scheme == Scheme::Decentralised {
+        @if options.scheme.design().formation == Formation::Nobody {
             p { "Nobody saw anything: each building planned alone, and sent no numbers." }
         } @else {
             .scroll { table.prose {
@@ -96,7 +96,8 @@ pub fn section(digest: &Digest<'_>, options: &Options, transcript: Option<&Trans
             } }
             p.note {
                 "Plans and trades can give meter readings away. "
-                code { "gridpact audit leakage" } " measures how many."
+                code { "gridpact audit leakage" } " measures how many, and "
+                code { "gridpact audit verify --policy " (options.policy()) } " checks that nothing else was sent."
             }
             (chart(digest, transcript))
         }

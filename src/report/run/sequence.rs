@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, ops::Range, sync::Arc};
 use serde::Serialize;
 
 use crate::{
-    audit::{Header, LogError, Record},
+    log::{Header, LogError, Record},
     protocol::{Address, CATALOGUE, Role},
     report::words,
 };

@@ -4,7 +4,8 @@ use std::{collections::BTreeMap, sync::Arc};
 
 use super::excerpt::Excerpt;
 use crate::{
-    audit::{Header, LogError, Record, exposure::Exposure},
+    audit::exposure::Exposure,
+    log::{Header, LogError, Record},
     model::{Options, Scenario},
     protocol::{CATALOGUE, Role},
 };

@@ -1,0 +1,194 @@
+//! A log's first line: what everybody knows without a message.
+
+use std::{collections::HashMap, ops::Range};
+
+use serde::Deserialize;
+
+use super::lines::{Lines, LogError, excerpt};
+use crate::{
+    model::{Options, Prices, Scenario, limits},
+    protocol::{Address, Role},
+};
+
+/// Room for the largest scenario's ids and prices.
+const LONGEST_HEADER: usize = 128 << 20;
+pub(super) const FORMAT: &str = "gridpact-audit";
+/// The version of the log's format.
+pub(super) const VERSION: u32 = 1;
+const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
+
+/// The public facts of a run.
+#[derive(Clone, Debug, Deserialize)]
+pub struct Header {
+    /// The scenario's name.
+    pub scenario: String,
+    /// The number of steps.
+    pub steps: usize,
+    /// The length of a step.
+    pub step_minutes: u32,
+    /// The buildings' ids. Lists of members hold positions in this list.
+    pub buildings: Vec<String>,
+    buy: Vec<f64>,
+    sell: Vec<f64>,
+    /// The settings that the run claims to have had.
+    pub options: Options,
+    #[serde(skip)]
+    positions: HashMap<String, u32>,
+}
+
+#[derive(Deserialize)]
+struct Label {
+    format: String,
+    version: u64,
+}
+
+impl Header {
+    /// What the log of this run begins with.
+    pub fn of(scenario: &Scenario, options: &Options) -> Self {
+        let buildings: Vec<String> = scenario.building_ids().map(String::from).collect();
+        Self {
+            scenario: scenario.name().into(),
+            steps: scenario.steps(),
+            step_minutes: scenario.step_minutes,
+            positions: buildings.iter().cloned().zip(0..).collect(),
+            buildings,
+            buy: scenario.tariff.buy.to_vec(),
+            sell: scenario.tariff.sell.to_vec(),
+            options: options.in_force(),
+        }
+    }
+
+    /// Reads the first of `lines`.
+    pub fn read(lines: &mut Lines<'_>) -> Result<Self, LogError> {
+        let foreign = |why: &str| {
+            LogError::Unfit(format!("{why}; give a file that `gridpact run --audit FILE` wrote"))
+        };
+        if !lines.advance(LONGEST_HEADER)? {
+            return Err(lines.damaged("the log is cut short: it is empty"));
+        }
+        let text = lines.text();
+        if [BYTE_ORDER_MARK, b"\xff\xfe", b"\xfe\xff"].iter().any(|mark| text.starts_with(mark)) {
+            return Err(foreign(
+                "it begins with a byte-order mark, so an editor or a shell has saved it anew",
+            ));
+        }
+        match serde_json::from_slice::<Label>(text) {
+            Ok(Label { format, version }) if format == FORMAT && version != u64::from(VERSION) => {
+                return Err(LogError::Unfit(format!(
+                    "it is a version {version} log, and this gridpact reads version {VERSION}; \
+                     use the release that wrote it"
+                )));
+            }
+            Ok(Label { format, .. }) if format == FORMAT => {}
+            Err(error) if text.starts_with(format!("{{\"format\":\"{FORMAT}\"").as_bytes()) => {
+                return Err(lines.damaged(lines.explain(&error)));
+            }
+            _ if text.starts_with(b"{\"seq\":") => {
+                return Err(lines.damaged("the header is missing: the log begins with a message"));
+            }
+            _ => return Err(foreign("line 1 is not the header of an audit log")),
+        }
+        let mut header: Self =
+            serde_json::from_slice(text).map_err(|error| lines.damaged(lines.explain(&error)))?;
+        header.index().map_err(|problem| lines.damaged(format!("the header {problem}")))?;
+        Ok(header)
+    }
+
+    /// Checks all that the readers rely on, and notes each id's position.
+    fn index(&mut self) -> Result<(), String> {
+        let Options { horizon, max_size, district_size, .. } = self.options;
+        if !(1..=limits::BUILDINGS).contains(&self.buildings.len()) {
+            return Err(format!("must name 1 to {} buildings", limits::BUILDINGS));
+        }
+        if self.buy.len() != self.steps || self.sell.len() != self.steps {
+            return Err("must have a `buy` and a `sell` price for each of its `steps`".into());
+        }
+        if let Some(step) = (0..self.steps).find(|&step| self.sell[step] > self.buy[step]) {
+            return Err(format!("has a `sell` price above the `buy` price at step {step}"));
+        }
+        if [self.steps, self.step_minutes as usize, horizon, max_size].contains(&0)
+            || district_size == Some(0)
+        {
+            return Err("has a count of steps, minutes or members that is 0".into());
+        }
+        if self.window(0).len() > limits::HORIZON {
+            return Err(format!("has plans of over {} steps", limits::HORIZON));
+        }
+        for (position, id) in self.buildings.iter().enumerate() {
+            if self.positions.insert(id.clone(), position as u32).is_some() {
+                return Err(format!("names the building `{}` twice", excerpt(id, 60)));
+            }
+        }
+        Ok(())
+    }
+
+    /// How often the clock ticks: once in open loop, else once a step.
+    pub fn ticks(&self) -> u32 {
+        if self.options.open_loop { 1 } else { self.steps as u32 }
+    }
+
+    /// The steps that are planned at `step`, which is less than [`Self::ticks`].
+    pub fn window(&self, step: u32) -> Range<usize> {
+        let length = if self.options.open_loop { self.steps } else { self.options.horizon };
+        step as usize..self.steps.min(length.saturating_add(step as usize))
+    }
+
+    /// How many steps of each plan are carried out.
+    pub fn applied(&self) -> usize {
+        if self.options.open_loop { self.steps } else { 1 }
+    }
+
+    /// The prices of some steps.
+    pub fn prices(&self, steps: Range<usize>) -> Prices<'_> {
+        Prices { buy: &self.buy[steps.clone()], sell: &self.sell[steps] }
+    }
+
+    /// The district of the building at `position`.
+    pub fn district(&self, position: u32) -> u32 {
+        (position as usize / self.options.district_size.unwrap_or(usize::MAX)) as u32
+    }
+
+    /// The number of matchmakers, which is 0 where the clock knows the coalitions.
+    pub fn districts(&self) -> u32 {
+        let has_matchmakers = self.options.scheme.design().matching().is_some();
+        if has_matchmakers { self.district(self.buildings.len() as u32 - 1) + 1 } else { 0 }
+    }
+
+    /// More bytes than any message of this run takes.
+    pub fn longest_line(&self) -> usize {
+        let longest_id = self.buildings.iter().map(String::len).max().unwrap_or(0);
+        (1 << 16) + 256 * self.window(0).len() + 16 * self.buildings.len() + 12 * longest_id
+    }
+
+    /// The actor of this run that has this name.
+    pub fn actor(&self, name: &str) -> Option<Address> {
+        let position = |id: &str| self.positions.get(id).copied();
+        let from_two = |digits: &str| {
+            let is_plain = !digits.starts_with(['0', '+']);
+            digits.parse::<u32>().ok().filter(|&number| is_plain && number >= 2)
+        };
+        let (role, index, size) = match name.split_once('/') {
+            None if name == "clock" => (Role::Clock, 0, 0),
+            None if name == "matchmaker" => (Role::Matchmaker, 0, 0),
+            Some(("matchmaker", number)) => (Role::Matchmaker, from_two(number)? - 1, 0),
+            Some(("building", id)) => (Role::Building, position(id)?, 0),
+            Some(("coordinator", rest)) => {
+                let (id, size) = rest.rsplit_once('.')?;
+                (Role::Coordinator, position(id)?, from_two(size)?)
+            }
+            _ => return None,
+        };
+        let exists = match role {
+            Role::Matchmaker => index < self.districts(),
+            _ => index as usize + size as usize <= self.buildings.len(),
+        };
+        exists.then_some(Address { role, index, size })
+    }
+
+    /// The name of an actor of this run.
+    pub fn name(&self, actor: Address) -> String {
+        let mut name = String::new();
+        actor.spell(&self.buildings[actor.index as usize], |part| name.push_str(part));
+        name
+    }
+}

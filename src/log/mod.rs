@@ -1,0 +1,13 @@
+//! The message log: writing it, and reading it back.
+
+pub mod chain;
+mod header;
+pub mod lines;
+mod plain;
+mod reader;
+pub mod writer;
+
+pub use header::Header;
+pub use lines::{LogError, excerpt};
+pub use plain::Plain;
+pub use reader::{Reader, Record};

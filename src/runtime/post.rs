@@ -1,0 +1,126 @@
+//! An arbiter's one way to send: each message is counted, logged and dispatched.
+
+use std::{
+    cell::{Cell, RefCell},
+    rc::Rc,
+};
+
+use crossbeam_channel::Sender;
+
+use super::{
+    event::{Failure, Notice, Notifier},
+    router::Router,
+    stamp::{Stamp, Stamped},
+};
+use crate::{
+    log::writer::{Batch, Entry},
+    model::{Purpose, Random},
+    protocol::{Address, Letter, Payload},
+};
+
+/// Log text leaves an arbiter in batches of this size.
+const TEXT: usize = 1 << 16;
+
+/// How much was sent.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Traffic {
+    /// Messages sent.
+    pub messages: u64,
+    /// Their payloads' size in a packed binary form.
+    pub bytes: u64,
+}
+
+impl std::ops::Add for Traffic {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self { messages: self.messages + other.messages, bytes: self.bytes + other.bytes }
+    }
+}
+
+/// One arbiter's post office.
+pub struct Post {
+    pub router: Rc<Router>,
+    pub notify: Notifier,
+    traffic: Cell<Traffic>,
+    log: Option<(Sender<Batch>, RefCell<Batch>)>,
+    floor: Cell<u64>,
+    shuffle: Option<RefCell<Random>>,
+}
+
+impl Post {
+    pub fn new(router: Rc<Router>, notify: Notifier, log: Option<Sender<Batch>>) -> Self {
+        let random = |seed| {
+            RefCell::new(Random::new(seed, Purpose::Delivery, [router.arbiter as u32, 0], [0, 0]))
+        };
+        Self {
+            shuffle: router.exchange.layout.shuffle.map(random),
+            router,
+            notify,
+            traffic: Cell::default(),
+            log: log.map(|log| (log, RefCell::default())),
+            floor: Cell::new(0),
+        }
+    }
+
+    /// Records a message and hands that same value to its receiver's mailbox.
+    #[inline]
+    pub fn send<P: Payload>(
+        &self,
+        stamp: Stamp,
+        step: u32,
+        (from, to): (Address, Address),
+        payload: P,
+    ) {
+        self.traffic
+            .set(self.traffic.get() + Traffic { messages: 1, bytes: payload.bytes() as u64 });
+        if let Some((_, batch)) = &self.log {
+            self.floor.set(self.floor.get().max(stamp.floor));
+            let Batch { entries, text, .. } = &mut *batch.borrow_mut();
+            let start = text.0.len();
+            payload.write(text);
+            entries.push(Entry {
+                time: stamp.time,
+                step,
+                from,
+                to,
+                kind: P::KIND,
+                payload: start..text.0.len(),
+            });
+        }
+        self.router.dispatch(Box::new(Stamped {
+            stamp,
+            letter: Letter { step, from, to, message: payload.into() },
+        }));
+        if self.log.as_ref().is_some_and(|(_, batch)| batch.borrow().text.0.len() >= TEXT) {
+            self.flush_log();
+        }
+    }
+
+    /// Returns a letter that has arrived, unless `--shuffle` sends it to the back of its mailbox.
+    pub fn admit(&self, stamped: Box<Stamped>) -> Option<Box<Stamped>> {
+        if self.shuffle.as_ref().is_some_and(|random| random.borrow_mut().below(3) > 0) {
+            self.router.requeue(stamped);
+            return None;
+        }
+        Some(stamped)
+    }
+
+    fn flush_log(&self) {
+        let Some((log, batch)) = &self.log else { return };
+        let mut fresh = Batch::default();
+        fresh.text.0.reserve(TEXT + TEXT / 8);
+        fresh.entries.reserve(batch.borrow().entries.len());
+        let full =
+            Batch { arbiter: self.router.arbiter, floor: self.floor.get(), ..batch.replace(fresh) };
+        if log.send(full).is_err() {
+            (self.notify)(Notice::Failed(Failure::Log));
+        }
+    }
+
+    /// Sends what is still held, and returns the counts.
+    pub fn close(&self) -> Traffic {
+        self.flush_log();
+        self.traffic.take()
+    }
+}
