@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     experiment::study::{Comparison, Entry, Measures},
-    model::Scheme,
+    model::Formation,
 };
 
 /// The schemes that have figures, and how to write their amounts.
@@ -32,7 +32,8 @@ pub fn page(comparison: &Comparison) -> String {
     let (finished, money) = finished(comparison);
     // The centralised scheme is the yardstick, and the answer only if nothing else ran.
     let rank = |(entry, measures): &(&Entry, &Measures)| {
-        (!matches!(entry.scheme, Scheme::Centralised | Scheme::Decentralised), measures.saving)
+        let design = entry.scheme.design();
+        (design.is_checked && design.formation != Formation::Nobody, measures.saving)
     };
     let best = finished.iter().copied().reduce(|a, b| if rank(&b) > rank(&a) { b } else { a });
     let mut page = Page {
@@ -73,7 +74,7 @@ fn answer(
         ". With everybody alone it " (money.flow(best.baseline_cost)) ". "
         @if best.worse_off == 0 { "Nobody was worse off than alone. " }
         @else { (words::count(best.worse_off, "building")) " ended up worse off than alone. " }
-        @if scheme != Scheme::Centralised {
+        @if scheme.design().is_checked {
             "The centralised scheme, one coalition of everybody, is the yardstick and is not ranked."
         }
     };

@@ -32,9 +32,7 @@ pub(crate) use compare::{SCHEMES, compare_observed};
 pub(crate) use fingerprint::Fingerprint;
 pub use grid::GridError;
 pub(crate) use grid::MOST_RUNS;
+pub(crate) use outcome::VERSION;
 pub use outcome::{Exposure, Leak, Measures, Outcome};
 pub(crate) use part::Part;
 pub use sweep::{Record, Sweep};
-
-/// The version of the JSON and CSV formats of comparisons and sweeps.
-pub(crate) const VERSION: u32 = 1;

@@ -9,6 +9,9 @@ use crate::{
     experiment::{RunError, Summary},
 };
 
+/// The version of the JSON and CSV formats of comparisons and sweeps.
+pub(crate) const VERSION: u32 = 1;
+
 /// A run's figures, or why it has none. In JSON, `status` names the case.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "status", rename_all = "kebab-case")]

@@ -73,6 +73,11 @@ impl Axis {
     }
 }
 
+/// A place on an axis, as SVG takes it.
+pub fn percent(place: f64) -> String {
+    format!("{:.2}%", 100.0 * place)
+}
+
 /// The lowest and highest finite value, or zeros.
 pub fn range(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
     let pairs = values.into_iter().filter(|value| value.is_finite()).map(|value| (value, value));

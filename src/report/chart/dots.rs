@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::percent;
+use super::axis::percent;
 
 /// The most dots in one spot that are told apart.
 const PILE: usize = 4;

@@ -2,7 +2,7 @@
 
 use maud::{Markup, Render, html};
 
-use super::{Chart, Symbol, WIDTH, dots, palette, percent, stroked};
+use super::{Chart, Symbol, WIDTH, axis::percent, dots, palette, stroked};
 use crate::report::page;
 
 /// A generous mean width of a character, in pixels. Fonts differ, so text is never measured.

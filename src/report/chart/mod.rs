@@ -145,7 +145,3 @@ fn stroked(path: &str, colour: &str, stroke: Stroke) -> Markup {
             vector-effect="non-scaling-stroke" {}
     }
 }
-
-fn percent(share: f64) -> String {
-    format!("{:.2}%", 100.0 * share)
-}

@@ -18,7 +18,7 @@ type Patch = [f64; 4];
 pub fn charts(digest: &Digest<'_>) -> Vec<Chart> {
     let is_pooled = digest.totals.timeline.width > 1;
     let map = if is_pooled || digest.band > 1 { density(digest) } else { membership(digest) };
-    let pairs = (is_pooled && !digest.company.pairs.is_empty()).then(|| pairs(digest));
+    let pairs = (is_pooled && !digest.partners.pairs.is_empty()).then(|| pairs(digest));
     [map].into_iter().chain(pairs).chain([counts(digest)]).collect()
 }
 
@@ -150,7 +150,7 @@ fn density(digest: &Digest<'_>) -> Chart {
 }
 
 fn pairs(digest: &Digest<'_>) -> Chart {
-    let (pairs, steps) = (&digest.company.pairs, digest.scenario.steps() as f64);
+    let (pairs, steps) = (&digest.partners.pairs, digest.scenario.steps() as f64);
     let names: Vec<_> = digest.scenario.building_ids().map(words::name).collect();
     let numbered = (1..).zip(&names).map(|(k, name)| format!("{} ({k})", words::clip(name, LABEL)));
     let x = Axis::whole("Partner, by the number of its row", 0.5, names.len() as f64 + 0.5);

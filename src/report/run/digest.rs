@@ -1,6 +1,6 @@
 //! Boils a run's rows down to what the charts show, in memory that does not grow with the steps.
 
-use super::{company::Company, timeline::Timeline};
+use super::{partners::Partners, timeline::Timeline};
 use crate::model::{Row, Scenario};
 
 /// The most buildings that get a line or a row each. The paper's 70 do.
@@ -101,7 +101,7 @@ pub struct Digest<'a> {
     pub band: usize,
     /// For each column, a cell for each band.
     pub cells: Vec<Vec<Cell>>,
-    pub company: Company,
+    pub partners: Partners,
     /// Each building's two trades so far in the present column.
     open: [Vec<f64>; 2],
 }
@@ -117,7 +117,7 @@ impl<'a> Digest<'a> {
             mean_day: Timeline::mean_day(scenario).map(Totals::new),
             trades: Default::default(),
             band,
-            company: Company::new(buildings),
+            partners: Partners::new(buildings, buildings <= SINGLY),
             open: [vec![0.0; buildings], vec![0.0; buildings]],
         }
     }
@@ -128,10 +128,10 @@ impl<'a> Digest<'a> {
         let width = self.totals.timeline.width;
         let (column, mut values) = (step / width, [0.0; TOTALS]);
         let mut add = |total: Total, value: f64| values[total as usize] += value;
-        self.company.add(rows);
+        self.partners.add(rows);
         for (cell, rows) in self.cells[column].iter_mut().zip(rows.chunks(self.band)) {
             for row in rows {
-                let is_together = self.company.is_accompanied(row);
+                let is_together = self.partners.is_accompanied(row);
                 add(Total::Bought, row.grid_kwh.max(0.0));
                 add(Total::Sold, row.grid_kwh.min(0.0));
                 add(Total::BoughtAlone, row.baseline_grid_kwh.max(0.0));
@@ -174,6 +174,6 @@ impl<'a> Digest<'a> {
             trades.push(kept.into_iter().map(|sum| sum / steps as f64).collect());
             sums.fill(0.0);
         }
-        self.company.mark();
+        self.partners.mark();
     }
 }

@@ -3,10 +3,10 @@
 
 mod bills;
 mod coalitions;
-mod company;
 mod digest;
 mod excerpt;
 mod grid;
+mod partners;
 mod privacy;
 mod sequence;
 mod storage;
@@ -23,7 +23,7 @@ use super::{
 };
 use crate::{
     experiment::{Bill, Summary},
-    model::{Check, Scheme},
+    model::{Check, Formation},
 };
 pub use digest::Digest;
 pub use transcript::Transcript;
@@ -42,6 +42,11 @@ pub struct Report<'a> {
 impl Report<'_> {
     fn money(self) -> Money {
         Money::new(self.summary.currency.as_deref(), self.summary.baseline_cost)
+    }
+
+    /// Whether it is the run with everybody alone.
+    fn is_baseline(self) -> bool {
+        self.summary.options.scheme.design().formation == Formation::Nobody
     }
 
     fn buildings(self) -> Vec<Chart> {
@@ -95,7 +100,7 @@ impl Report<'_> {
         let share =
             summary.relative_saving().map(|share| format!(" ({})", words::percent(share.abs())));
         match summary.saving {
-            _ if summary.options.scheme == Scheme::Decentralised => {
+            _ if self.is_baseline() => {
                 format!("With everybody alone, the community {}", money.flow(summary.cost))
             }
             saving if money.is_nil(saving) => "Coalitions saved nothing".into(),
@@ -106,7 +111,7 @@ impl Report<'_> {
 
     fn lead(self, bills: &[&Bill]) -> Markup {
         let (summary, money) = (self.summary, self.money());
-        if summary.options.scheme == Scheme::Decentralised {
+        if self.is_baseline() {
             return html! { "This is the run that the other schemes are measured against." };
         }
         let gainers = bills.iter().filter(|b| b.saving > 0.0 && !money.is_nil(b.saving)).count();
@@ -122,7 +127,7 @@ impl Report<'_> {
         };
         let can_guard = !summary.options.open_loop
             && summary.options.check != Check::Ledger
-            && summary.options.scheme != Scheme::Centralised;
+            && summary.options.scheme.design().is_checked;
         html! {
             "The community " (money.flow(summary.cost)) "; with everybody alone it would have "
             (money.flow(summary.baseline_cost)) ". "

@@ -58,7 +58,7 @@ fn parties(options: &Options) -> [(&'static str, String); 4] {
 pub fn chart(digest: &Digest<'_>, transcript: Option<&Transcript>) -> Chart {
     let timeline = &digest.totals.timeline;
     let mut series =
-        vec![("Partners in coalitions that were applied", BLUE, digest.company.growth.clone())];
+        vec![("Partners in coalitions that were applied", BLUE, digest.partners.growth.clone())];
     if let Some(growth) = transcript.map(|transcript| transcript.exposure.growth()) {
         // An open loop has all of its messages in step 0.
         let at = |column| growth[(timeline.edges(column).1 as usize).min(growth.len()) - 1];
@@ -74,7 +74,7 @@ pub fn chart(digest: &Digest<'_>, transcript: Option<&Transcript>) -> Chart {
         timeline.chart("How many have seen something of a building", y, 170);
     chart.note =
         "A mean over the buildings. Each new coalition widens its members' circles.".into();
-    if let stride @ 2.. = digest.company.stride {
+    if let stride @ 2.. = digest.partners.stride {
         chart.note += &format!(" Partners are counted for one building in {stride}.");
     }
     for (name, colour, values) in &series {

@@ -1,6 +1,5 @@
 //! Who has been in a coalition with whom, as far as the schedule tells.
 
-use super::digest::SINGLY;
 use crate::model::Row;
 
 /// The most buildings whose partners are counted. All pairs of a large community would not fit.
@@ -8,7 +7,7 @@ const WATCHED: usize = 200;
 const END: usize = usize::MAX;
 
 #[derive(Debug)]
-pub struct Company {
+pub struct Partners {
     /// In the latest step: each building's next fellow member, or [`END`].
     next: Vec<usize>,
     /// Every so manieth building is watched.
@@ -18,14 +17,14 @@ pub struct Company {
     meetings: u64,
     /// At the end of each column: the mean number of partners that a building has had.
     pub growth: Vec<f64>,
-    /// The steps that each pair spent together. Empty for more than [`SINGLY`] buildings.
+    /// The steps that each pair spent together. Empty unless asked for.
     pub pairs: Vec<Vec<u32>>,
 }
 
-impl Company {
-    pub fn new(buildings: usize) -> Self {
+impl Partners {
+    pub fn new(buildings: usize, counts_pairs: bool) -> Self {
         let (stride, paired) =
-            (buildings.div_ceil(WATCHED), if buildings <= SINGLY { buildings } else { 0 });
+            (buildings.div_ceil(WATCHED), if counts_pairs { buildings } else { 0 });
         Self {
             next: vec![END; buildings],
             stride,
