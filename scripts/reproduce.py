@@ -25,7 +25,7 @@ MPC = ["--horizon", str(HORIZON), "--check", "stage"]
 OPEN_LOOP = ["--open-loop", "--max-size", "7"]
 EVERY_SCHEME = ["--scheme", ",".join(paper.SCHEMES), "--time-limit", str(SEARCH_SECONDS)]
 # What a sweep calls the plot of each figure.
-PLOTS = {"figure-2": "against-buildings.svg", "figure-4": "against-max-size.svg"}
+PLOTS = {"figure-2": "against-buildings", "figure-4": "against-max-size"}
 
 
 @dataclass(frozen=True)
@@ -91,6 +91,12 @@ def arguments(name: str, community: Community) -> list[str]:
     return [*community.words(), *settings[name]]
 
 
+def copy_panels(plots: Path, stem: str, figure: Path) -> None:
+    """Gives each panel of a plot the figure's name in place of its `stem`."""
+    for panel in plots.glob(f"{stem}*.svg"):
+        shutil.copyfile(panel, f"{figure}{panel.name.removeprefix(stem)}")
+
+
 def grid_trades(binary: str, words: list[str], seconds: float, folder: Path) -> list[Row]:
     """Writes Figure 3, and returns a row per scheme with the energy that it trades."""
     trades: list[Row] = []
@@ -101,9 +107,9 @@ def grid_trades(binary: str, words: list[str], seconds: float, folder: Path) -> 
             if call(binary, run, seconds / 2) is None:
                 continue
             rows = read_csv(Path(out, "schedule.csv"))
-            # A run draws the decentralised trades beside its own.
+            # A run draws the decentralised trades as well as its own.
             if scheme == "limited":
-                shutil.copyfile(Path(out, "grid-trades.svg"), folder / "figure-3.svg")
+                copy_panels(Path(out), "grid-trades", folder / "figure-3")
         kept = ["step", "time", "building", "coalition", "grid_kwh", "coalition_kwh"]
         trades += [{"scheme": scheme} | {key: row[key] for key in kept} for row in rows]
         buildings = len({row["building"] for row in rows})
@@ -121,8 +127,8 @@ def experiment(binary: str, name: str, words: list[str], seconds: float, folder:
     with tempfile.TemporaryDirectory() as plots:
         rows = sweep(binary, [*words, *(["--figures", plots] if name in PLOTS else [])], seconds)
         # There is none if the sweep ran out of time, or had only one point to draw.
-        if name in PLOTS and (plot := Path(plots, PLOTS[name])).exists():
-            shutil.copyfile(plot, folder / f"{name}.svg")
+        if name in PLOTS:
+            copy_panels(Path(plots), PLOTS[name], folder / name)
     if rows:
         write_csv(folder / f"{name}.csv", rows)
     return rows

@@ -13,6 +13,8 @@ from study import ROOT, call, find, read_csv
 
 BINARY = sys.argv.pop(1) if __name__ == "__main__" and len(sys.argv) > 1 else "gridpact"
 
+PANELS = ["2", "2-saving", "3", "3-alone", "4", "4-iterations"]
+
 
 class Reproduce(unittest.TestCase):
     def setUp(self) -> None:
@@ -45,7 +47,7 @@ class Reproduce(unittest.TestCase):
         for admm in paper.ADMMS:
             self.assertEqual(len(read_csv(self.out / admm / "figure-3.csv")), 2 * 10 * 96)
             drawn = sorted(path.stem for path in (self.out / admm).glob("*.svg"))
-            self.assertEqual(drawn, ["figure-2", "figure-3", "figure-4"])
+            self.assertEqual(drawn, [f"figure-{panel}" for panel in PANELS])
         self.assertIn("| `decentralised` | 960 | 960 |", done.stdout)
 
     def test_runs_without_time_are_named_and_leave_no_earlier_files(self) -> None:

@@ -7,6 +7,7 @@ mod console;
 mod demo;
 mod generate;
 mod import;
+mod list;
 mod options;
 mod output;
 mod run;

@@ -4,11 +4,11 @@ use maud::{Markup, html};
 
 use super::{
     chart::{self, Axis, Chart, Figure, Symbol, palette},
-    page::{self, Bars, Page, Tile},
+    page::{self, Page, Table, Tile},
     words::{self, Money},
 };
 use crate::{
-    experiment::study::{Comparison, Entry, Measures},
+    experiment::study::{Comparison, Entry, Measures, Outcome},
     model::Formation,
 };
 
@@ -24,7 +24,7 @@ fn finished(comparison: &Comparison) -> (Vec<(&Entry, &Measures)>, Money) {
 /// The plot as an SVG file.
 pub fn figures(comparison: &Comparison) -> Vec<Figure> {
     let (finished, money) = finished(comparison);
-    vec![chart::figure("schemes", &[effort(&finished, &money)], "")]
+    chart::figures("schemes", &[effort(&finished, &money)], "")
 }
 
 /// The whole page.
@@ -53,7 +53,8 @@ pub fn page(comparison: &Comparison) -> String {
         answer(&mut page, best, comparison.buildings, &money);
         page.sections.push(("Saving and effort", html! { (effort(&finished, &money)) }));
     }
-    page.sections.push(("Settings", page::settings(&comparison.options, &["scheme"])));
+    let settings = [(&comparison.options, &comparison.changes[..])];
+    page.sections.push(("Settings", page::common_settings(settings, &["scheme"])));
     page.into_html()
 }
 
@@ -94,48 +95,48 @@ fn answer(
 }
 
 fn table(comparison: &Comparison, money: &Money) -> Markup {
-    let entries = &comparison.entries;
-    let bars = Bars::spanning(entries.iter().filter_map(|e| Some(e.outcome.measures()?.saving)));
-    html! {
-        .scroll { table {
-            thead { tr {
-                th { "Scheme" } th { "Saving (" (money.unit()) ")" } td {} th { "Of centralised" }
-                th { "Cost (" (money.unit()) ")" } th { "Buildings worse off" }
-                th { "ADMM iterations per step" } th { "Messages" }
-            } }
-            tbody { @for entry in entries { tr {
-                th { (entry.scheme) }
-                @if let Some(measures) = entry.outcome.measures() {
-                    td { (money.number(measures.saving)) }
-                    (bars.cell(measures.saving))
-                    td { (entry.share_of_centralised.map_or("–".into(), words::percent)) }
-                    td { (money.number(measures.cost)) }
-                    td.loss[measures.worse_off > 0] { (words::fixed(measures.worse_off as f64, 0)) }
-                    td { (words::fixed(measures.admm_iterations_per_step, 1)) }
-                    td { (words::fixed(measures.messages as f64, 0)) }
-                } @else {
-                    td.gap colspan="7" { "No result: " (entry.outcome.error().unwrap_or_default()) }
-                }
-            } } }
-        } }
-        @for entry in entries {
-            @if let Some(caveat) = entry.outcome.measures().and_then(caveat) {
-                p.note { (entry.scheme) ": " (caveat) "." }
-            }
-        }
-    }
+    let table = Table::new(&comparison.entries, "Scheme", |entry| entry.scheme.to_string());
+    let cost = |entry: &Entry| Some(entry.outcome.measures()?.cost);
+    let table = table.amounts(&format!("Cost ({})", money.unit()), money, cost);
+    let table = figures_of(table, money, |entry| entry.outcome.measures())
+        .column("Messages", |entry| {
+            Some(words::fixed(entry.outcome.measures()?.messages as f64, 0))
+        })
+        .column("Of the centralised saving", |entry| entry.share_of_centralised.map(words::percent))
+        .notes(|entry| remark(&entry.outcome));
+    html! { (table) }
 }
 
-/// What keeps a run's figures from being the last word.
-pub fn caveat(measures: &Measures) -> Option<String> {
+/// Adds the columns by which comparisons and sweeps both judge a run.
+pub fn figures_of<'a, T>(
+    table: Table<'a, T>,
+    money: &Money,
+    of: impl Fn(&T) -> Option<&Measures>,
+) -> Table<'a, T> {
+    table
+        .gains("Saving", money, |item| Some(of(item)?.saving))
+        .bars(|item| Some(of(item)?.saving))
+        .flagged("Buildings worse off", |item| {
+            of(item).map(|m| (words::fixed(m.worse_off as f64, 0), m.worse_off > 0))
+        })
+        .column("ADMM iterations per step", |item| {
+            Some(words::fixed(of(item)?.admm_iterations_per_step, 1))
+        })
+}
+
+/// Why a run has no figures, or what keeps them from being the last word.
+pub fn remark(outcome: &Outcome) -> Option<String> {
+    let Some(measures) = outcome.measures() else {
+        return Some(format!("No result: {}", words::clip(outcome.error()?, 300)));
+    };
     let gap = measures.gap.filter(|_| measures.optimal == Some(false));
     let caveats = [
-        gap.map(|gap| format!("the best found, not proven optimal (gap {})", words::brief(gap))),
+        gap.map(|gap| format!("The best found, not proven optimal (gap {}).", words::brief(gap))),
         (measures.unconverged > 0).then(|| {
-            format!("{} stopped at the cap", words::count(measures.unconverged as usize, "solve"))
+            format!("{} stopped at the cap.", words::count(measures.unconverged as usize, "solve"))
         }),
     ];
-    caveats.into_iter().flatten().reduce(|first, second| first + "; " + &second)
+    caveats.into_iter().flatten().reduce(|first, second| first + " " + &second)
 }
 
 fn effort(finished: &[(&Entry, &Measures)], money: &Money) -> Chart {

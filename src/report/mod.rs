@@ -3,6 +3,7 @@
 pub mod advice;
 mod chart;
 pub mod comparison;
+mod file_name;
 pub mod log;
 mod page;
 pub mod run;

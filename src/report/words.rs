@@ -106,6 +106,11 @@ impl Money {
         format!("{} {}", if cost < 0.0 { "earned" } else { "paid" }, self.amount(cost.abs()))
     }
 
+    /// Whether an amount is written as less than zero.
+    pub fn is_loss(&self, amount: f64) -> bool {
+        amount < 0.0 && !self.is_nil(amount)
+    }
+
     /// Whether an amount is written as zero.
     pub fn is_nil(&self, amount: f64) -> bool {
         self.number(amount) == self.number(0.0)

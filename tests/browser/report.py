@@ -6,11 +6,18 @@ import subprocess
 import sys
 import tempfile
 import unittest
+from itertools import product
 from pathlib import Path
 
 from chromium import Browser
 
 HOSTILE = ["<img src=x>", "=1+1", "</script><img src=x>"]
+# The text of those elements of a kind that reach beyond the page, or beyond a frame that scrolls.
+CUT_OFF = """[...document.querySelectorAll("%s")].filter((node) => {
+    const frame = node.closest(".scroll, .fit") ?? document.documentElement;
+    const [inner, outer] = [node, frame].map((each) => each.getBoundingClientRect());
+    return inner.width > 0 && (inner.left < outer.left - 1 || inner.right > outer.right + 1);
+}).map((node) => node.textContent)"""
 
 
 class Reports(unittest.TestCase):
@@ -25,10 +32,15 @@ class Reports(unittest.TestCase):
         scenario = {"version": 1, "name": HOSTILE[0], "step_minutes": 60, "buildings": buildings}
         scenario["tariff"] = {"buy": 0.2, "sell": 0.05}
         (cls.folder / "hostile.json").write_text(json.dumps(scenario))
+        season = "generate --buildings 17 --days 45 --out season.json"
+        subprocess.run(
+            [cls.binary, *season.split()], cwd=cls.folder, check=True, capture_output=True
+        )
         for name, command in [
             ("demo", "demo --audit demo/log"),
             ("hostile", "run hostile.json --audit hostile/log"),
             ("compare", "compare hostile.json"),
+            ("season", "run season.json --horizon 1"),
             ("sweep", "sweep hostile.json --max-size 1..3 --leak"),
         ]:
             words = [str(cls.binary), *command.split(), "--out", name, "--figures", name]
@@ -71,20 +83,24 @@ class Reports(unittest.TestCase):
         }})()""")
 
     def test_every_page_fits_a_desk_and_a_phone(self) -> None:
-        for name, width in [("demo", 1100), ("demo", 380), ("compare", 380), ("sweep", 380)]:
+        for name, width in product(["demo", "season", "compare", "sweep"], [1100, 730, 360]):
             with self.subTest(name=name, width=width):
                 self.open(name, width)
-                self.assertIn("saved", self.browser.texts("h1")[0])
+                self.browser.evaluate(
+                    "document.querySelectorAll('details').forEach((each) => each.open = true)"
+                )
                 self.assertEqual(
                     self.browser.evaluate("document.documentElement.scrollWidth"), width
                 )
+                self.assertGreater(len(self.browser.texts("td")), 5)
+                self.assertEqual(self.browser.evaluate(CUT_OFF % "td, th"), [])
                 self.assert_quiet()
 
     def test_pointing_at_a_bar_shows_its_building_and_saving(self) -> None:
         self.open("demo")
         bills = json.loads((self.folder / "demo/summary.json").read_text())["bills"]
         best = max(bills, key=lambda id: bills[id]["saving"])
-        self.browser.point("#bills .plot", across=0.02)
+        self.browser.point("#bills .plot", down=0.02)
         self.assertEqual(self.tip()[:2], [best, "Saving"])
         self.assertTrue(self.tip()[2].startswith(f"{bills[best]['saving']:.2f}"))
 
@@ -132,12 +148,14 @@ class Reports(unittest.TestCase):
 
     def test_figures_are_well_formed_svg(self) -> None:
         figures = [*self.folder.glob("hostile/*.svg"), *self.folder.glob("[cs]*/*.svg")]
-        self.assertEqual(len(figures), 9)
+        self.assertEqual(len(figures), 28)
         for figure in figures:
             with self.subTest(figure=figure.name):
                 self.browser.open(figure)
                 self.assertEqual(self.browser.texts("parsererror"), [])
-                self.assertGreater(len(self.browser.texts("svg text")), 5)
+                self.assertGreater(len(self.browser.texts("svg text")), 4)
+                self.assertEqual(len(self.browser.texts("svg[viewBox] svg[viewBox]")), 1)
+                self.assertEqual(self.browser.evaluate(CUT_OFF % "text"), [])
                 self.assert_quiet()
 
 

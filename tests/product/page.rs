@@ -25,6 +25,13 @@ impl Plot {
     }
 }
 
+/// The figures in the first row of a table that has this name.
+pub fn cells<'a>(page: &'a str, name: &str) -> Vec<&'a str> {
+    let (_, row) = page.split_once(&format!("<th><bdi>{name}</bdi></th>")).expect(name);
+    let cells = row.split_once("</tr>").unwrap().0.split("data-label=").skip(1);
+    cells.map(|cell| cell.split(['>', '<']).nth(1).unwrap()).collect()
+}
+
 /// Checks that `shown` is `exact` to the three digits that a page gives.
 #[track_caller]
 pub fn assert_shows(shown: &[f64], exact: &[f64]) {

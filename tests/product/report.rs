@@ -122,15 +122,34 @@ fn a_long_run_is_pooled_and_says_so() {
 }
 
 #[test]
+fn bars_keep_their_names_and_a_plot_that_says_nothing_gives_way() {
+    let desk = Desk::new();
+    desk.scenario("month.json", 720, street(17, 720));
+    desk.succeed("run month.json --horizon 1 --scheme centralised --out one --figures one");
+    desk.succeed("run month.json --horizon 1 --out many");
+    let (one, many) = (desk.read("one/report.html"), desk.read("many/report.html"));
+    for title in [
+        "Time spent in a coalition",
+        "Who was with whom",
+        "How many have seen something of a building",
+    ] {
+        let title = format!("<h3>{title}</h3>");
+        assert!(!one.contains(&title) && many.contains(&title), "{title}");
+    }
+    assert_says(&one, &["prices: </b>the same throughout. Buy 0.2 EUR per kWh"]);
+    for k in 0..17 {
+        assert_says(&desk.read("one/bills.svg"), &[&format!(">house-{k}</text>")]);
+    }
+}
+
+#[test]
 fn a_large_community_is_pooled_and_says_so() {
     let desk = Desk::new();
     desk.scenario("city.json", 2, street(10_000, 2));
-    desk.succeed("run city.json --district-size 100 --out out --audit log");
+    desk.succeed("run city.json --district-size 100 --out out --figures out --audit log");
     let (page, rows) = (desk.read("out/report.html"), schedule(&desk, "out"));
-    assert_says(
-        &page,
-        &["a mean over 80 buildings", "pools 400 buildings", "9,900 more buildings"],
-    );
+    assert_says(&page, &["a mean over 80 buildings", "9,900 more buildings"]);
+    assert_says(&desk.read("out/coalitions.svg"), &["pools 400 buildings"]);
     let trades = pooled(&rows, "grid_kwh", (1, 1.0), |kwh| kwh);
     let highest: Vec<_> =
         trades.chunks(10_000).map(|step| step.iter().copied().fold(0.0, f64::max)).collect();
@@ -181,7 +200,7 @@ fn neither_threads_nor_the_report_change_a_byte() {
     let desk = Desk::new();
     desk.succeed("demo --threads 1 --out a --figures a --audit a/log");
     desk.succeed("demo --threads 3 --shuffle 5 --out b --figures b --audit b/log");
-    assert!(desk.files("a") == desk.files("b") && desk.names("a").len() == 10);
+    assert!(desk.files("a") == desk.files("b") && desk.names("a").len() == 14);
     let (json, _) = desk.succeed("demo --json --audit log");
     assert!(json == desk.read("a/summary.json") && desk.read("log") == desk.read("a/log"));
 }

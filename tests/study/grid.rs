@@ -69,6 +69,30 @@ fn lists_and_ranges_are_spelled_out() {
 }
 
 #[test]
+fn a_value_of_the_scenario_is_an_axis() {
+    let desk = Desk::new();
+    let lists = "--set tariff.sell=-0.05,0..0.1:0.05 --set buildings.barn.demand_kwh=[1,0,2,0],3";
+    let command = format!("sweep street.json {lists} --max-size 2,4 --out results");
+    let rows = rows(&desk.ok(&format!("{command} --csv")));
+    assert_eq!(column(&rows, "scenario"), ["street"; 16]);
+    let sells: Vec<_> = rows.iter().step_by(4).map(|row| number(row, "set:tariff.sell")).collect();
+    assert_eq!(sells, [-0.05, 0.0, 0.05, 0.1]);
+    for row in &rows {
+        let (mut street, mut options) = (street(), Options::default());
+        street["tariff"]["sell"] = number(row, "set:tariff.sell").into();
+        street["buildings"][0]["demand_kwh"] =
+            row["set:buildings.barn.demand_kwh"].parse().unwrap();
+        options.max_size = row["max_size"].parse().unwrap();
+        assert_eq!(number(row, "cost"), gridpact::run(&scenario(&street), &options).unwrap().cost);
+    }
+    let resumed = desk.run(&format!("{command} --json"));
+    assert!(resumed.err.contains("has 16 of 16 runs"), "{resumed:?}");
+    let changes = &resumed.out.parse::<Value>().unwrap()["rows"][15]["changes"];
+    assert_eq!(*changes, serde_json::json!(["tariff.sell=0.1", "buildings.barn.demand_kwh=3"]));
+    desk.fails("sweep street.json --set tariff.buy=0.3,0.4 --out results", 2, "other settings");
+}
+
+#[test]
 fn neither_threads_nor_the_order_of_flags_change_a_row() {
     let desk = Desk::new();
     let sweep = |flags| timeless(&desk.ok(&format!("sweep street.json --csv {flags}")));
@@ -108,6 +132,12 @@ fn a_bad_grid_is_refused_before_anything_is_written() {
         ("--max-size 0", "--max-size is 0"),
         ("--share rounded", "rounded:KWH"),
         ("--scheme limted", "limited"),
+        ("--set tariff.sel=1,2", "the paths here are tariff.buy, tariff.sell"),
+        ("--set tariff.sell", "PATH=VALUES"),
+        ("--set tariff.sell=0,9", "tariff.sell=9"),
+        ("--set tariff.sell=0 --set tariff.sell=0.1", "in one list"),
+        ("--set tariff.sell=0..0.1", "needs its step"),
+        ("--set tariff.buy=1..9999999999999", "more than 1000 changed scenarios"),
         ("--shard 0/2", "from 1 to N"),
         ("--threads 0", "1..=1024"),
     ] {

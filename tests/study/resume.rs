@@ -38,6 +38,21 @@ fn a_file_torn_anywhere_resumes_and_keeps_its_whole_rows() {
     }
 }
 
+/// A fingerprint holds gridpact's version, so this lasts until that is raised.
+#[test]
+fn a_sweep_that_the_first_release_began_is_resumed() {
+    let desk = Desk::new();
+    for file in fs::read_dir("tests/fixtures/v1").unwrap().map(Result::unwrap) {
+        fs::copy(file.path(), desk.path(file.file_name().to_str().unwrap())).unwrap();
+    }
+    let begun = rows(&desk.read("sweep.partial.csv"));
+    let ended = desk.run("sweep scenario.json --max-size 1..3 --out .");
+    assert!(ended.status == Some(0) && ended.err.contains("has 2 of 3 runs"), "{ended:?}");
+    let whole = rows(&desk.read("sweep.csv"));
+    assert_eq!(column(&whole, "max_size"), ["1", "2", "3"]);
+    assert_eq!(column(&whole[..2], "seconds"), column(&begun, "seconds"));
+}
+
 #[test]
 fn a_killed_sweep_never_looks_whole_and_goes_on_from_its_rows() {
     let desk = Desk::new();

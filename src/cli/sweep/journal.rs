@@ -29,6 +29,8 @@ pub struct Journal<'a> {
     sheet: &'a Sheet,
     path: PathBuf,
     file: File,
+    /// Whether the file has this version's header, which an earlier version's lacks.
+    has_header: bool,
 }
 
 impl<'a> Journal<'a> {
@@ -44,7 +46,7 @@ impl<'a> Journal<'a> {
             )));
         };
         let (mut journal, mut records, mut bytes) =
-            (Self { sheet, path, file }, Records::new(), Vec::new());
+            (Self { sheet, path, file, has_header: false }, Records::new(), Vec::new());
         journal.file.read_to_end(&mut bytes).map_err(|error| unreadable(&journal.path, &error))?;
         journal.gather(&journal.path, &bytes, &mut records)?;
         for path in others(folder, &journal.path).map_err(|error| unreadable(folder, &error))? {
@@ -57,6 +59,10 @@ impl<'a> Journal<'a> {
         }
         // Only now that the folder is known to be this sweep's is anything in it changed.
         let intact = sheet.intact(&bytes);
+        let header = sheet.header();
+        journal.has_header = bytes[..intact]
+            .split_inclusive(|&byte| byte == b'\n')
+            .any(|line| line == header.as_bytes());
         let mended = journal.file.set_len(intact as u64).and_then(|()| {
             let is_ended = intact == 0 || bytes[..intact].ends_with(b"\n");
             journal.file.write_all(if is_ended { b"" } else { b"\n" })
@@ -77,7 +83,8 @@ impl<'a> Journal<'a> {
 
     /// Appends a row in one write, which no kill of this process can take back.
     pub fn add(&mut self, record: &Record) -> Result<(), Failure> {
-        let header = if self.is_empty() { self.sheet.header() } else { String::new() };
+        let has_header = std::mem::replace(&mut self.has_header, true);
+        let header = if has_header { String::new() } else { self.sheet.header() };
         let text = header + &self.sheet.rows(std::slice::from_ref(record));
         self.file.write_all(text.as_bytes()).map_err(|error| unwritable(&self.path, &error))
     }

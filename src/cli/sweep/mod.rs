@@ -1,10 +1,12 @@
 //! `gridpact sweep`.
 
 mod axes;
+mod changes;
 mod journal;
 mod shard;
 
 use std::{
+    collections::HashSet,
     io::{self, Write},
     path::{Path, PathBuf},
 };
@@ -43,6 +45,8 @@ Examples:
       Write results/sweep.csv and report.html. If it is interrupted, repeat it to resume.
   gridpact sweep street.json --forecast-noise 0..0.3:0.1 --seed 1..20 --check stage,ledger --csv
       Print a row for each of 160 runs on noisy forecasts.
+  gridpact sweep street.json --set tariff.sharing_fee=0..0.15:0.05
+      Print how much of the saving a fee on shared energy leaves.
   gridpact sweep street.json --share exact,rounded:1,sign --aggregate plain,masked
       Set the leak beside the saving.
   gridpact sweep street.json --seed 1..1000 --forecast noisy --out results --shard 3/8
@@ -55,10 +59,14 @@ pub struct Sweep {
     /// The scenario files
     #[arg(required = true, value_name = "SCENARIO")]
     scenarios: Vec<PathBuf>,
+    /// Vary a value of the scenario, such as tariff.sell=0.04,0.08 or
+    /// buildings.shop.battery.capacity_kwh=0..40:10. May be repeated
+    #[arg(long = "set", value_name = "PATH=LIST")]
+    changes: Vec<String>,
     /// Keep rows in DIR as they finish, resume from them, and end with sweep.csv and report.html
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Create DIR and write an SVG file into it for each number that is varied, and for the leak
+    /// Create DIR and write SVG files into it, for each number that is varied, and for the leak
     #[arg(long, value_name = "DIR", conflicts_with = "shard")]
     figures: Option<PathBuf>,
     #[command(flatten)]
@@ -104,7 +112,7 @@ impl Sweep {
             None => complete(&sweep, &runs, Records::new(), |_| Ok(()))?,
         };
         if let Some(figures) = figures {
-            let drafts = figures.fill(report::sweep::figures(&records))?;
+            let drafts = figures.fill(report::sweep::figures(&sweep, &records))?;
             if drafts.is_empty() {
                 warn(
                     "--figures has nothing to draw: vary a number such as --max-size, or add --leak",
@@ -117,7 +125,11 @@ impl Sweep {
                 json(&Document { version: study::VERSION, runs: sweep.runs(), rows: &records })?
             }
             Format { csv: true, .. } => sheet.header() + &sheet.rows(&records),
-            _ => self.table(&records),
+            _ => {
+                let style = self.format.style();
+                let is_cut = self.out.is_some() && style == Style::Text;
+                sweep_table(&sweep, &records, style, if is_cut { SHOWN } else { usize::MAX })
+            }
         })?;
         let outcomes = || records.iter().map(|record| &record.outcome);
         let refused =
@@ -137,8 +149,13 @@ impl Sweep {
                 "--out takes a folder, not {path}: name one to get sweep.csv in it, or use --csv"
             )));
         }
-        let scenarios = self.scenarios.iter().map(Scenario::load).collect::<Result<Vec<_>, _>>()?;
-        scenarios.iter().flat_map(Scenario::warnings).for_each(warn);
+        let scenarios = changes::load(&self.scenarios, &self.changes)?;
+        let mut said = HashSet::new();
+        scenarios
+            .iter()
+            .flat_map(Scenario::warnings)
+            .filter(|text| said.insert(*text))
+            .for_each(warn);
         let options = Options { threads: self.threads.map(usize::from), ..Options::default() };
         let mut sweep = self.axes.apply(study::Sweep::new(scenarios, &options))?;
         if self.leak || self.no_leak {
@@ -175,23 +192,11 @@ impl Sweep {
         let page_file = page_file.transpose()?;
         let records = complete(sweep, runs, known, |record| journal.add(record))?;
         let page_file =
-            page_file.map(|file| file.fill(report::sweep::page(&records))).transpose()?;
+            page_file.map(|file| file.fill(report::sweep::page(sweep, &records))).transpose()?;
         let csv_file = csv_file.fill(sheet.header())?.fill(sheet.rows(&records))?;
         output::publish(page_file.into_iter().chain([csv_file]))?;
         journal.close();
         Ok(records)
-    }
-
-    fn table(&self, records: &[Record]) -> String {
-        let (style, all) = (self.format.style(), records.len());
-        match &self.out {
-            Some(folder) if style == Style::Text && all > SHOWN => format!(
-                "{}\nThese are the first {SHOWN} of {all} rows. {} has them all.\n",
-                sweep_table(&records[..SHOWN], style),
-                folder.display()
-            ),
-            _ => sweep_table(records, style),
-        }
     }
 }
 

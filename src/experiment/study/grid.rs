@@ -9,6 +9,12 @@ use crate::model::{ForecastSource, Options};
 /// The most runs in a sweep.
 pub(crate) const MOST_RUNS: usize = 1_000_000;
 
+/// The options of the first release. A later one tells sweeps apart only where it is off its default,
+/// so that adding it keeps earlier sweeps resumable.
+const FIRST_OPTIONS: &str = "scheme max_size horizon open_loop check current_step forecast \
+    forecast_noise solver admm penalty tolerance max_iterations settle aggregate share district_size \
+    drop_out time_limit seed";
+
 /// Why a setting cannot be varied as asked.
 #[derive(Debug, thiserror::Error)]
 #[error("--{flag}: {problem}")]
@@ -51,6 +57,11 @@ impl Grid {
 
     pub fn varies(&self, name: &str) -> bool {
         self.axes.iter().any(|axis| axis.name == name)
+    }
+
+    /// The settings that take more than one value.
+    pub fn varied(&self) -> impl Iterator<Item = &str> {
+        self.axes.iter().filter(|axis| axis.values.len() > 1).map(|axis| &*axis.name)
     }
 
     /// Adds or replaces an axis of a grid that is run on so many `scenarios`.
@@ -123,7 +134,10 @@ impl Grid {
     /// All that decides the points, as text.
     pub fn describe(&self) -> String {
         let (part, options) = self.point(0);
-        let mut settings = settings(&options);
+        let (defaults, mut settings) = (settings(&Options::default()), settings(&options));
+        settings.retain(|name, value| {
+            FIRST_OPTIONS.split(' ').any(|first| first == name) || defaults.get(name) != Some(value)
+        });
         settings.insert("part".into(), vec![part.buildings, part.steps].into());
         for Axis { name, values } in self.axes.iter().filter(|axis| axis.values.len() > 1) {
             settings.insert(name.clone(), values.clone().into());

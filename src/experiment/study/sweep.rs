@@ -25,8 +25,11 @@ use crate::{
 pub struct Record {
     /// Its place in the grid, from 0.
     pub run: usize,
-    /// The scenario's name, numbered if an earlier one has it too.
+    /// The scenario's name, numbered if an earlier one has it and the same changes.
     pub scenario: String,
+    /// The changes that the scenario was loaded with, each as `PATH=VALUE`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub changes: Vec<String>,
     /// The scenario's currency.
     pub currency: Option<String>,
     /// How many of the scenario's buildings took part: the first so many.
@@ -53,11 +56,13 @@ pub struct Sweep {
 
 impl Sweep {
     /// One run of each scenario with `options`, whose `threads` is how many runs go on at once.
+    ///
+    /// To vary a value of a scenario, pass it once for each value, from [`Scenario::load_with`].
     pub fn new(scenarios: impl IntoIterator<Item = Scenario>, options: &Options) -> Self {
         let mut names = HashSet::new();
         let distinct = |mut scenario: Scenario| {
             let (name, mut copy) = (scenario.name.clone(), 1);
-            while !names.insert(scenario.name.clone()) {
+            while !names.insert((scenario.name.clone(), scenario.changes.clone())) {
                 copy += 1;
                 scenario.name = format!("{name} ({copy})");
             }
@@ -144,6 +149,15 @@ impl Sweep {
         })
     }
 
+    pub(crate) fn scenarios(&self) -> &[Scenario] {
+        &self.scenarios
+    }
+
+    /// The settings that take more than one value, named as in `summary.json`.
+    pub(crate) fn varied(&self) -> impl Iterator<Item = &str> {
+        self.grid.varied()
+    }
+
     /// Whether the records will have a leak.
     pub(crate) fn measures_leak(&self) -> bool {
         self.leak.unwrap_or_else(|| self.grid.varies("share") || self.grid.varies("aggregate"))
@@ -190,6 +204,7 @@ impl Sweep {
         Record {
             run,
             scenario: scenario.name.clone(),
+            changes: scenario.changes.clone(),
             currency: scenario.currency.clone(),
             buildings,
             steps,

@@ -10,6 +10,8 @@ pub struct Axis {
     pub ticks: Vec<(f64, String)>,
     /// Whether the ticks name things, and so get no grid lines and are never thinned out.
     pub is_nominal: bool,
+    /// Whether lengths along it are amounts, which grid lines help to read.
+    pub is_amount: bool,
     start: f64,
     end: f64,
     is_log: bool,
@@ -18,7 +20,8 @@ pub struct Axis {
 impl Axis {
     /// From `start` to `end`, with the given ticks.
     pub fn new(label: impl Into<String>, start: f64, end: f64, ticks: Vec<(f64, String)>) -> Self {
-        Self { label: label.into(), ticks, is_nominal: false, start, end, is_log: false }
+        let (is_nominal, is_amount, is_log) = Default::default();
+        Self { label: label.into(), ticks, is_nominal, is_amount, start, end, is_log }
     }
 
     /// Covers `values` and zero.
@@ -38,7 +41,7 @@ impl Axis {
         let (start, end) = ((low / step + 1e-6).floor() * step, (high / step - 1e-6).ceil() * step);
         // A sliver below zero is not worth a whole interval.
         let start = if (-0.1 * step..-1e-6 * step).contains(&low) { -0.1 * step } else { start };
-        Self::new(label, start, end, ticks(start, end, step))
+        Self { is_amount: true, ..Self::new(label, start, end, ticks(start, end, step)) }
     }
 
     /// From `start` to `end` exactly, with ticks at whole numbers.
@@ -59,6 +62,11 @@ impl Axis {
     pub fn rows(label: impl Into<String>, names: impl IntoIterator<Item = String>) -> Self {
         let ticks: Vec<_> = (0..).map(|row| f64::from(row) + 0.5).zip(names).collect();
         Self { is_nominal: true, ..Self::new(label, ticks.len() as f64, 0.0, ticks) }
+    }
+
+    /// The characters in the longest label of a tick.
+    pub fn longest_tick(&self) -> usize {
+        self.ticks.iter().map(|(_, label)| label.chars().count()).max().unwrap_or(0)
     }
 
     /// The values at the start and at the end.
@@ -82,6 +90,12 @@ pub fn percent(place: f64) -> String {
 pub fn range(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
     let pairs = values.into_iter().filter(|value| value.is_finite()).map(|value| (value, value));
     pairs.reduce(|(low, high), (value, _)| (low.min(value), high.max(value))).unwrap_or_default()
+}
+
+/// Whether `values` differ enough to be told apart on an axis from zero.
+pub fn shows_change(values: impl IntoIterator<Item = f64>) -> bool {
+    let (low, high) = range(values);
+    high - low > 0.05 * low.abs().max(high.abs())
 }
 
 /// The first of 1, 2 or 5 times a power of ten that is at least `least`.

@@ -37,6 +37,18 @@ impl Hover {
         Self { span: columns.len() as f64, columns, ..Self::default() }
     }
 
+    /// The readings in words, if they are few and the same in each of several columns.
+    pub(super) fn constant(&self) -> Option<String> {
+        let said = |Reading { name, unit, values, .. }: &Reading| {
+            let (first, rest) = values.split_first()?;
+            let text = format!("{name} {first} {unit}");
+            rest.iter().all(|value| value == first).then(|| text.trim_end().to_owned())
+        };
+        let is_plain = self.columns.len() > 1 && self.rows.is_empty() && self.nearest.is_none();
+        let readings: Option<Vec<_>> = self.readings.iter().map(said).collect();
+        readings.filter(|_| is_plain).map(|readings| readings.join("; "))
+    }
+
     /// Adds a line of numbers to the tooltip.
     pub fn numbers(&mut self, key: (&str, &'static str), unit: &str, values: &[f64]) {
         self.read(key, unit, values.iter().copied().map(words::brief));

@@ -5,6 +5,7 @@
 
 mod axis;
 mod dots;
+mod file;
 mod frame;
 mod hover;
 pub mod palette;
@@ -13,12 +14,12 @@ use std::fmt::Write;
 
 use maud::{Markup, html};
 
-pub use axis::{Axis, range};
-pub use frame::{Figure, figure};
+pub use axis::{Axis, range, shows_change};
+pub use file::{Figure, figures};
 pub use hover::Hover;
 
 /// The width of a plot in a file, in pixels. On a page it is stretched.
-const WIDTH: f64 = 800.0;
+const WIDTH: f64 = 480.0;
 
 /// How a line is drawn.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,6 +46,8 @@ pub struct Chart {
     title: String,
     /// What the reader must know to read it, such as how it aggregates.
     pub note: String,
+    /// What the name of its file ends in, if it is not the first of its kind.
+    slug: &'static str,
     hover: Option<Hover>,
     x: Axis,
     y: Axis,
@@ -58,13 +61,29 @@ pub struct Chart {
 
 impl Chart {
     pub fn new(title: impl Into<String>, x: Axis, y: Axis, height: usize) -> Self {
-        let (note, hover, legend, marks, dots) = Default::default();
-        Self { title: title.into(), note, hover, x, y, height: height as f64, legend, marks, dots }
+        let (note, slug, hover, legend, marks, dots) = Default::default();
+        let (title, height) = (title.into(), height as f64);
+        Self { title, note, slug, hover, x, y, height, legend, marks, dots }
+    }
+
+    /// Tells its file from those of its fellows: see [`figures`].
+    pub fn filed_as(self, slug: &'static str) -> Self {
+        Self { slug, ..self }
+    }
+
+    /// Its values in words, if none of them ever changes.
+    pub fn constant(&self) -> Option<String> {
+        self.hover.as_ref()?.constant()
     }
 
     /// Lets a page show values under the pointer.
     pub fn with(self, hover: Hover) -> Self {
         Self { hover: Some(hover), ..self }
+    }
+
+    /// The value at the top of the plot.
+    pub fn top(&self) -> f64 {
+        self.y.ends().1
     }
 
     /// Adds an entry to the legend.

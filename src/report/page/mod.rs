@@ -1,14 +1,14 @@
 //! What every `report.html` is made of: one file that asks nothing of the network.
 
+mod table;
+
 use maud::{DOCTYPE, Markup, PreEscaped, Render, html};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
-use super::{
-    chart::{Chart, range},
-    words,
-};
+use super::{chart::Chart, words};
 use crate::model::Options;
+pub use table::Table;
 
 const STYLE: &str = include_str!("style.css");
 const SCRIPT: &str = concat!(include_str!("hover.js"), include_str!("messages.js"));
@@ -99,36 +99,37 @@ impl Render for Tile {
     }
 }
 
-/// Bars in a table's column, to the right of a common zero for gains and to its left for losses.
-pub struct Bars(f64, f64);
-
-impl Bars {
-    pub fn spanning(values: impl IntoIterator<Item = f64>) -> Self {
-        let (low, high) = range(values.into_iter().chain([0.0]));
-        Self(low, (high - low).max(1e-9))
-    }
-
-    pub fn cell(&self, value: f64) -> Markup {
-        let (left, width) = ((value.min(0.0) - self.0) / self.1, value.abs() / self.1);
-        let style = format!("margin-left:{:.1}%;width:{:.1}%", 100.0 * left, 100.0 * width);
-        html! { td.bar { @if width > 1e-6 { i.loss[value < 0.0] style=(style) {} } } }
-    }
-}
-
-/// Charts in two columns. A lone one takes the whole width.
+/// Charts in two columns. A lone one takes the whole width, and so do those that became sentences.
 pub fn pairs(charts: &[Chart]) -> Markup {
-    html! { .pair[charts.len() > 1] { @for chart in charts { (chart) } } }
+    let (said, drawn): (Vec<_>, Vec<_>) = charts.iter().partition(|c| c.constant().is_some());
+    html! {
+        @if !drawn.is_empty() { .pair[drawn.len() > 1] { @for chart in drawn { (chart) } } }
+        @for chart in said { (chart) }
+    }
 }
 
-/// The options as they were in force, but for those whose name is in `except`.
-pub fn settings(options: &Options, except: &[&str]) -> Markup {
-    let fields = serde_json::to_value(options).unwrap_or_default();
-    let fields = fields.as_object().into_iter().flatten();
+/// The options and the changes that all of some runs share, but for the flags in `except`.
+pub fn common_settings<'a>(
+    runs: impl IntoIterator<Item = (&'a Options, &'a [String])>,
+    except: &[&str],
+) -> Markup {
+    let settings = |(options, changes): (&Options, &[String])| {
+        let fields = serde_json::to_value(options).unwrap_or_default();
+        let fields = fields.as_object().into_iter().flatten().filter(|(_, value)| !value.is_null());
+        let options = fields.map(|(key, value)| {
+            (key.replace('_', "-"), value.as_str().map_or_else(|| value.to_string(), words::name))
+        });
+        let changes = changes.iter().map(|change| ("set".into(), words::clip(change, 200)));
+        options.chain(changes).collect::<Vec<(String, String)>>()
+    };
+    let common = runs.into_iter().map(settings).reduce(|mut common, own| {
+        common.retain(|setting| own.contains(setting));
+        common
+    });
     html! {
         dl.settings {
-            @for (key, value) in fields.filter(|(key, _)| !except.contains(&key.as_str())) {
-                @let text = value.as_str().map_or_else(|| value.to_string(), words::name);
-                @if !value.is_null() { div { dt { "--" (key.replace('_', "-")) } dd { (text) } } }
+            @for (flag, value) in common.iter().flatten().filter(|(flag, _)| !except.contains(&&**flag)) {
+                div { dt { "--" (flag) } dd { (value) } }
             }
         }
     }

@@ -5,6 +5,7 @@ use crate::report::{
     chart::{
         Axis, Chart, Hover, Symbol,
         palette::{self, BLUE, BLUES, DISTINCT, GREY, INK, MIST, PALE, RED},
+        shows_change,
     },
     words,
 };
@@ -15,11 +16,26 @@ const LABEL: usize = 16;
 /// A box in a chart, as `[left, right, bottom, top]`.
 type Patch = [f64; 4];
 
-pub fn charts(digest: &Digest<'_>) -> Vec<Chart> {
+/// Each chart, and whether it says anything: a map in one colour does not.
+fn all(digest: &Digest<'_>) -> Vec<(Chart, bool)> {
     let is_pooled = digest.totals.timeline.width > 1;
     let map = if is_pooled || digest.band > 1 { density(digest) } else { membership(digest) };
     let pairs = (is_pooled && !digest.partners.pairs.is_empty()).then(|| pairs(digest));
     [map].into_iter().chain(pairs).chain([counts(digest)]).collect()
+}
+
+pub fn charts(digest: &Digest<'_>) -> Vec<Chart> {
+    all(digest).into_iter().map(|(chart, _)| chart).collect()
+}
+
+/// The charts that are worth a place on the page.
+pub fn telling(digest: &Digest<'_>) -> impl Iterator<Item = Chart> {
+    all(digest).into_iter().filter_map(|(chart, is_telling)| is_telling.then_some(chart))
+}
+
+/// Whether `values` are not all the same.
+fn differ<T: PartialEq>(mut values: impl Iterator<Item = T>) -> bool {
+    values.next().is_some_and(|first| values.any(|value| value != first))
 }
 
 fn height(rows: usize) -> usize {
@@ -86,7 +102,7 @@ fn colours(digest: &Digest<'_>) -> Vec<Vec<Option<usize>>> {
     digest.cells.iter().map(paint).collect()
 }
 
-fn membership(digest: &Digest<'_>) -> Chart {
+fn membership(digest: &Digest<'_>) -> (Chart, bool) {
     let (mut chart, mut hover) = map(digest, "Who was with whom");
     chart.note += "Within a step, the members of a coalition share a colour.";
     if digest.totals.means(Total::Coalitions).iter().any(|&count| count > DISTINCT.len() as f64) {
@@ -119,7 +135,9 @@ fn membership(digest: &Digest<'_>) -> Chart {
     };
     hover.read(("", ""), "", cells(digest).map(|cell| state(cell).into()));
     hover.groups = cells(digest).map(|cell| cell.coalition).collect();
-    chart.with(hover)
+    let states = cells(digest).map(|cell| (state(cell), cell.coalition * cell.together as usize));
+    // A single step has only this to say who was with whom.
+    (chart.with(hover), digest.cells.len() == 1 || differ(states))
 }
 
 fn key_shades(chart: &mut Chart, most: f64) {
@@ -129,7 +147,7 @@ fn key_shades(chart: &mut Chart, most: f64) {
     }
 }
 
-fn density(digest: &Digest<'_>) -> Chart {
+fn density(digest: &Digest<'_>) -> (Chart, bool) {
     let (mut chart, mut hover) = map(digest, "Time spent in a coalition");
     if digest.band > 1 {
         chart.note += &format!("Each row pools {}. ", words::count(digest.band, "building"));
@@ -146,10 +164,11 @@ fn density(digest: &Digest<'_>) -> Chart {
     let percent = |part: u64, cell: &Cell| words::fixed(100.0 * share(part, cell), 0);
     hover.read(("In a coalition", BLUE), "%", cells(digest).map(|c| percent(c.together, c)));
     hover.read(("Dissolved", RED), "%", cells(digest).map(|c| percent(c.dissolved, c)));
-    chart.with(hover)
+    let shades = cells(digest).map(|c| (c.together > 0, palette::shade(share(c.together, c))));
+    (chart.with(hover), differ(shades))
 }
 
-fn pairs(digest: &Digest<'_>) -> Chart {
+fn pairs(digest: &Digest<'_>) -> (Chart, bool) {
     let (pairs, steps) = (&digest.partners.pairs, digest.scenario.steps() as f64);
     let names: Vec<_> = digest.scenario.building_ids().map(words::name).collect();
     let numbered = (1..).zip(&names).map(|(k, name)| format!("{} ({k})", words::clip(name, LABEL)));
@@ -178,10 +197,11 @@ fn pairs(digest: &Digest<'_>) -> Chart {
     let mut hover = Hover { rows: names.clone(), ..Hover::over(names) };
     let shares = pairs.iter().flatten().map(|&count| words::percent(f64::from(count) / steps));
     hover.read(("Together", ""), "of the steps", shares);
-    chart.with(hover)
+    let others = pairs.iter().enumerate().flat_map(|(row, counts)| &counts[..row]);
+    (chart.with(hover).filed_as("pairs"), differ(others.map(|&count| shade(count))))
 }
 
-fn counts(digest: &Digest<'_>) -> Chart {
+fn counts(digest: &Digest<'_>) -> (Chart, bool) {
     let (totals, buildings) = (&digest.totals, digest.scenario.buildings.len() as f64);
     let y = Axis::whole("Buildings", 0.0, buildings);
     let (mut chart, mut hover) = totals.timeline.chart("Coalitions and dissolutions", y, 170);
@@ -203,5 +223,6 @@ fn counts(digest: &Digest<'_>) -> Chart {
         below = above;
     }
     hover.numbers(("Coalitions applied", ""), "", &totals.means(Total::Coalitions));
-    chart.with(hover)
+    let varies = shows_change(totals.means(Total::Together));
+    (chart.with(hover).filed_as("counts"), varies || shows_change(below))
 }

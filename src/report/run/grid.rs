@@ -16,8 +16,8 @@ fn label(digest: &Digest<'_>) -> String {
 /// All that is bought and all that is sold, over the run and, if it is long, over its mean day.
 pub fn community(digest: &Digest<'_>) -> Vec<Chart> {
     let whole = totals("The community's trades with the grid", &digest.totals, label(digest));
-    let day =
-        digest.mean_day.as_ref().map(|day| totals("The same on a mean day", day, label(digest)));
+    let day = |day| totals("The same on a mean day", day, label(digest)).filed_as("mean-day");
+    let day = digest.mean_day.as_ref().map(day);
     [whole].into_iter().chain(day).collect()
 }
 
@@ -30,7 +30,7 @@ fn totals(title: &str, totals: &Totals, label: String) -> Chart {
     let (timeline, zero) = (&totals.timeline, vec![0.0; totals.timeline.columns()]);
     let (mut chart, mut hover) = timeline.chart(title, y, 240);
     chart.note += "Purchases are positive and sales negative. \
-        The pale areas are the trades that coalitions avoided.";
+        The pale areas are the trades that sharing avoided.";
     for (name, colour, [run, alone]) in &sides {
         chart.band([&timeline.stairs(alone), &timeline.stairs(&zero)], colour, 0.16);
         chart.band([&timeline.stairs(run), &timeline.stairs(&zero)], colour, 0.85);
@@ -41,7 +41,7 @@ fn totals(title: &str, totals: &Totals, label: String) -> Chart {
         hover.numbers((&format!("{name} with everybody alone"), INK), "kWh", &sizes(alone));
     }
     chart.key(("With everybody alone", INK), Symbol::Line(Stroke::Thin));
-    hover.numbers(("Traded within coalitions", ""), "kWh", &totals.means(Total::Shared));
+    hover.numbers(("Shared", ""), "kWh", &totals.means(Total::Shared));
     chart.with(hover)
 }
 
@@ -50,7 +50,8 @@ pub fn buildings(digest: &Digest<'_>, scheme: &str) -> Vec<Chart> {
     let y = Axis::from_zero(label(digest), digest.trades.iter().flatten().flatten().copied());
     let timeline = &digest.totals.timeline;
     let panel = |(title, columns): (String, &Vec<Vec<f64>>)| {
-        let (mut chart, mut hover) = timeline.chart(title, y.clone(), 240);
+        let (chart, mut hover) = timeline.chart(title, y.clone(), 240);
+        let mut chart = chart.filed_as("alone");
         let series = |k: usize| columns.iter().map(|column| column[k]).collect::<Vec<_>>();
         let ids = digest.scenario.building_ids();
         if ids.len() <= SINGLY {

@@ -59,12 +59,12 @@ impl Report<'_> {
         let figures = [
             ("bills", bills::charts(&bills::ranked(summary), &self.money())),
             ("community-trades", grid::community(digest)),
-            ("grid-trades", self.buildings()),
+            ("grid-trades", self.buildings().into_iter().rev().collect()),
             ("coalitions", coalitions::charts(digest)),
             ("batteries-and-prices", storage::charts(digest, &self.money())),
             ("who-saw-what", vec![privacy::chart(digest, transcript)]),
         ];
-        figures.into_iter().map(|(name, charts)| chart::figure(name, &charts, credit)).collect()
+        figures.iter().flat_map(|(stem, charts)| chart::figures(stem, charts, credit)).collect()
     }
 
     /// The whole page.
@@ -81,7 +81,8 @@ impl Report<'_> {
         sections.extend(
             transcript.map(|transcript| ("Messages", transcript.excerpt.section(digest.scenario))),
         );
-        sections.push(("Settings", page::settings(&summary.options, &[])));
+        let settings = [(&summary.options, &summary.changes[..])];
+        sections.push(("Settings", page::common_settings(settings, &[])));
         let subject = format!(
             "{} · {} · {} of {} · {} scheme",
             words::name(&summary.scenario),
@@ -193,7 +194,7 @@ impl Report<'_> {
                     (words::percent(share)) " lasted unchanged into the next step."
                 }
             }
-            @for chart in coalitions::charts(self.digest) { (chart) }
+            @for chart in coalitions::telling(self.digest) { (chart) }
         }
     }
 }

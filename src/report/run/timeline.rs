@@ -91,6 +91,11 @@ impl Timeline {
         self.headings.len()
     }
 
+    /// The columns that have the full width: all, or all but the last.
+    pub fn whole_columns(&self) -> usize {
+        self.length / self.width
+    }
+
     /// Where a column begins and ends on the axis.
     pub fn edges(&self, column: usize) -> (f64, f64) {
         ((column * self.width) as f64, ((column + 1) * self.width).min(self.length) as f64)

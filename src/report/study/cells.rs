@@ -4,7 +4,7 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use crate::{
-    experiment::study::{Comparison, Part},
+    experiment::study::{Comparison, Part, Record},
     model::Options,
     report::{schedule::inert, text::printable},
 };
@@ -13,6 +13,9 @@ use crate::{
 pub const MEASURES: &str = "cost,baseline_cost,saving,relative_saving,worse_off,gap,optimal,\
     dissolved,largest_coalition,shared_kwh,admm_iterations,admm_iterations_per_step,unconverged,\
     messages,bytes,seconds";
+
+/// What the column of a path that was changed by `--set` begins with.
+pub const SET: &str = "set:";
 
 /// A row's values by column.
 pub type Cells = Map<String, Value>;
@@ -28,6 +31,29 @@ pub fn of(result: &impl Serialize) -> Cells {
     let mut cells = Cells::new();
     spread(String::new(), serde_json::to_value(result).unwrap_or_default(), &mut cells);
     cells
+}
+
+/// The same of a sweep's record, with a cell for each change.
+pub fn of_record(record: &Record) -> Cells {
+    let mut cells = of(record);
+    cells.extend(changes(&record.changes));
+    cells
+}
+
+/// Each `PATH=VALUE` as a cell. Of two for one path, the later holds.
+pub fn changes(changes: &[String]) -> Cells {
+    let cell = |change: &String| {
+        let (path, text) = change.split_once('=')?;
+        let number = text.trim().parse().ok().map(Value::Number);
+        Some((format!("{SET}{}", printable(path.trim())), number.unwrap_or(text.trim().into())))
+    };
+    changes.iter().filter_map(cell).collect()
+}
+
+/// A column for each path that any of some scenarios has a change for.
+pub fn change_columns<'a>(all: impl IntoIterator<Item = &'a [String]>) -> Vec<String> {
+    let cells: Cells = all.into_iter().flat_map(changes).collect();
+    cells.into_iter().map(|(name, _)| name).collect()
 }
 
 /// The columns that say what was run.
@@ -64,8 +90,11 @@ pub fn csv<R: AsRef<[String]>>(rows: impl IntoIterator<Item = R>) -> String {
 /// `compare.csv`: a row for each scheme, with the settings as a sweep has them.
 pub fn comparison_csv(comparison: &Comparison) -> String {
     let results = format!("status,{MEASURES},share_of_centralised,error,currency,version");
-    let columns: Vec<_> = settings().chain(results.split(',').map(String::from)).collect();
+    let changed = change_columns([&comparison.changes[..]]);
+    let columns: Vec<_> =
+        settings().chain(changed).chain(results.split(',').map(String::from)).collect();
     let mut common = of(comparison);
+    common.extend(changes(&comparison.changes));
     common.extend(of(&comparison.options));
     let rows = comparison.entries.iter().map(|entry| {
         let own = of(entry);

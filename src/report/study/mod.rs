@@ -1,6 +1,8 @@
 //! Comparisons and sweeps as tables and CSV.
 
 mod cells;
+pub(super) mod ranking;
+pub(super) mod runs;
 pub mod sheet;
 mod table;
 mod views;

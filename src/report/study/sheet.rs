@@ -1,6 +1,9 @@
 //! A sweep's CSV, written and read back. Every row stands alone: it names its sweep and its run, and
 //! ends in a checksum, so a row that was cut, edited or rounded is never taken for a result.
+//!
+//! Rows are read by the header above them, so those written before a column was added still count.
 
+use csv::StringRecord;
 use serde::Deserialize;
 use serde_json::Value;
 
@@ -20,6 +23,8 @@ pub struct Sheet {
     columns: Vec<String>,
     fingerprint: String,
     runs: usize,
+    /// The changes of each scenario, which has an equal part of the runs.
+    changes: Vec<Vec<String>>,
 }
 
 impl Sheet {
@@ -27,9 +32,11 @@ impl Sheet {
     pub fn new(sweep: &Sweep) -> Self {
         let results =
             format!("status,{MEASURES},{LEAKS},error,currency,runs,sweep,version,checksum");
-        let named = cells::settings().chain(results.split(',').map(String::from));
+        let changes: Vec<_> = sweep.scenarios().iter().map(|s| s.changes().to_vec()).collect();
+        let changed = cells::change_columns(changes.iter().map(Vec::as_slice));
+        let named = cells::settings().chain(changed).chain(results.split(',').map(String::from));
         let columns = ["run".into()].into_iter().chain(named).collect();
-        Self { columns, fingerprint: sweep.fingerprint(), runs: sweep.runs() }
+        Self { columns, fingerprint: sweep.fingerprint(), runs: sweep.runs(), changes }
     }
 
     /// The first line.
@@ -43,7 +50,7 @@ impl Sheet {
     }
 
     fn row(&self, record: &Record) -> Vec<String> {
-        let mut values = cells::of(record);
+        let mut values = cells::of_record(record);
         values.insert("runs".into(), self.runs.into());
         values.insert("sweep".into(), self.fingerprint.clone().into());
         values.insert("version".into(), VERSION.into());
@@ -74,7 +81,7 @@ impl Sheet {
             .has_headers(false)
             .flexible(true)
             .from_reader(text.as_bytes());
-        let (mut records, mut has_header) = (Vec::new(), false);
+        let (mut records, mut header) = (Vec::new(), None);
         for row in reader.records() {
             let row = row.map_err(|error| format!("{error}: {MEND}"))?;
             // The reader's own count of lines is one short after a carriage return.
@@ -83,13 +90,13 @@ impl Sheet {
                 let blank = bytes[start..].iter().take_while(|byte| b"\r\n".contains(byte)).count();
                 bytes[..start + blank].split(|&byte| byte == b'\n').count()
             };
-            if row.iter().eq(&self.columns) {
-                has_header = true;
+            if is_header(&row) {
+                header = Some(row);
             } else if row.iter().all(|cell| cell.trim().is_empty()) {
                 continue;
-            } else if has_header {
-                records
-                    .push(self.record(&row).map_err(|fault| format!("line {} {fault}", line()))?);
+            } else if let Some(header) = &header {
+                let record = self.record(header, &row);
+                records.push(record.map_err(|fault| format!("line {} {fault}", line()))?);
             } else {
                 return Err(format!(
                     "line {} is not the comma-separated header of a version {VERSION} sweep: {MEND}",
@@ -100,21 +107,21 @@ impl Sheet {
         Ok(records)
     }
 
-    fn record(&self, row: &csv::StringRecord) -> Result<Record, String> {
+    fn record(&self, header: &StringRecord, row: &StringRecord) -> Result<Record, String> {
         let changed = || {
             "was changed after it was written: delete the line to repeat its run, or restore the file"
                 .to_owned()
         };
-        let last = self.columns.len() - 1;
+        let last = header.len() - 1;
         if row.len() != last + 1 || row[last] != checksum(row.iter().take(last)) {
             return Err(changed());
         }
         let mut values = Cells::new();
-        for (name, cell) in self.columns.iter().zip(row) {
+        for (name, cell) in header.iter().zip(row) {
             if cell.is_empty() && name != "scenario" {
                 continue;
             }
-            let value = if TEXTS.contains(&&**name) {
+            let value = if TEXTS.contains(&name) {
                 cell.strip_prefix('\'').unwrap_or(cell).into()
             } else {
                 cell.parse().unwrap_or_else(|_| Value::from(cell))
@@ -123,7 +130,7 @@ impl Sheet {
                 Some((party, figure)) => {
                     values.entry("leak").or_insert(Value::Null)[party][figure] = value;
                 }
-                None => drop(values.insert(name.clone(), value)),
+                None => drop(values.insert(name.into(), value)),
             }
         }
         if values.get("sweep").is_none_or(|sweep| *sweep != self.fingerprint) {
@@ -133,11 +140,17 @@ impl Sheet {
                     .into(),
             );
         }
-        Record::deserialize(&values)
-            .ok()
-            .filter(|record| record.run < self.runs)
-            .ok_or_else(changed)
+        let record = Record::deserialize(&values).ok().filter(|record| record.run < self.runs);
+        let record = record.ok_or_else(changed)?;
+        let changes = self.changes[record.run / (self.runs / self.changes.len())].clone();
+        Ok(Record { changes, ..record })
     }
+}
+
+/// Whether a line is a header of this format, whichever columns it has gained or lacks.
+fn is_header(line: &StringRecord) -> bool {
+    line.iter().take(2).eq(["run", "scenario"])
+        && line.iter().rev().take(3).eq(["checksum", "version", "sweep"])
 }
 
 fn checksum<'a>(cells: impl Iterator<Item = &'a str>) -> String {

@@ -1,11 +1,15 @@
 //! What people read of a comparison or a sweep.
 
+use serde_json::Value;
+
 use super::{
     cells,
+    ranking::{self, Mean},
+    runs::{self, Runs},
     table::{Column, Style},
 };
 use crate::{
-    experiment::study::{Comparison, Exposure, Leak, Measures, Outcome, Record},
+    experiment::study::{Comparison, Exposure, Leak, Measures, Outcome, Record, Sweep},
     model::Scheme,
 };
 
@@ -25,8 +29,8 @@ pub fn comparison_table(comparison: &Comparison, style: Style) -> String {
     let figures = Figures::new(entries.iter().map(|entry| &entry.outcome));
     let labels = entries.iter().map(|entry| label(entry.scheme, &entry.outcome));
     let shares = entries.iter().map(|entry| percent(entry.share_of_centralised));
-    let mut columns = vec![Column::words("Scheme", labels)];
-    columns.extend(figures.money());
+    let mut columns = vec![Column::words("Scheme", labels), figures.cost()];
+    columns.extend(figures.savings());
     columns.push(Column::numbers("Of centralised", shares));
     columns.extend(figures.burden());
     columns.push(figures.column("Messages", |m| m.messages.to_string()));
@@ -41,37 +45,74 @@ pub fn comparison_table(comparison: &Comparison, style: Style) -> String {
     format!("{}\n\n{}{caveat}", style.escape(&title), style.table(&columns))
 }
 
-/// A row for each run, with the settings in which they differ.
-pub fn sweep_table(records: &[Record], style: Style) -> String {
-    let rows: Vec<_> = records.iter().map(cells::of).collect();
-    let labels = records.iter().map(|record| label(record.options.scheme, &record.outcome));
-    let mut columns = Vec::new();
-    for name in cells::settings() {
-        let values: Vec<_> = rows.iter().map(|row| cells::plain(row.get(&name))).collect();
-        let heading = name[..1].to_uppercase() + &name[1..].replace('_', " ");
-        if name == "scheme" {
-            columns.push(Column::words(&heading, labels.clone()));
-        } else if values.iter().any(|value| *value != values[0]) {
-            let is_numeric = rows[0].get(&name).is_some_and(|value| value.is_number());
-            columns
-                .push(if is_numeric { Column::numbers } else { Column::words }(&heading, values));
-        }
-    }
-    let figures = Figures::new(records.iter().map(|record| &record.outcome));
-    columns.extend(figures.money());
+/// A row for each setting, as a mean over the seeds: the first `most` of them.
+pub fn sweep_table(sweep: &Sweep, records: &[Record], style: Style, most: usize) -> String {
+    let runs = Runs::new(sweep, records);
+    let cases = ranking::cases(&runs);
+    let (means, all): (Vec<_>, _) =
+        (cases.iter().flatten().take(most).collect(), cases.iter().flatten().count());
+    let settings = |pick: fn(&str) -> bool| {
+        let places = runs.places(|name| pick(name) && name != "scheme");
+        places.into_iter().map(|place| setting(&runs.varied[place], &means, place))
+    };
+    let labels = means.iter().map(|mean| label(mean.run.record.options.scheme, &mean.outcome));
+    let mut columns: Vec<_> = settings(runs::is_data).collect();
+    columns.push(Column::words("Scheme", labels));
+    columns.extend(settings(runs::is_choice));
+    let figures = Figures::new(means.iter().map(|mean| &mean.outcome));
+    let column = |heading, cell: &dyn Fn(&Mean<'_>) -> Option<String>| {
+        Column::numbers(heading, means.iter().map(|mean| cell(mean).unwrap_or_default()))
+    };
+    let has_seeds = runs.place("seed").is_some();
+    let spread = |cost: f64, mean: &Mean<'_>| (mean.seeds > 1).then(|| fixed(cost, figures.digits));
+    columns.extend([
+        column("Seeds", &|mean| has_seeds.then(|| mean.seeds.to_string())),
+        column("Rank", &|mean| Some(mean.rank?.to_string())),
+        figures.cost(),
+        column("lowest", &|mean| spread(mean.spread.0, mean)),
+        column("highest", &|mean| spread(mean.spread.1, mean)),
+    ]);
+    columns.extend(figures.savings());
     columns.extend(figures.burden());
     columns.extend(figures.leak("Matchmaker", |leak| leak.matchmaker));
     columns.extend(figures.leak("Coordinator", |leak| leak.coordinator));
     columns.extend(figures.leak("Member", |leak| leak.member));
     columns.extend(figures.time_and_notes(style));
-    let legend = if figures.all().any(|measures| measures.leak.is_some()) {
-        "\nExact: the share of non-zero net loads that such a party recovers exactly.\n\
-         In a sum: further ones whose size it finds in a sum, without learning whose they are.\n\
-         Error: its error against that of a guess without messages; 100% is nothing learned.\n"
-    } else {
-        ""
+    let is_ranked = means.iter().any(|mean| mean.rank.is_some());
+    let cut = format!("These are the first {most} of {all} rows. The CSV file has every run.\n");
+    let legends = [
+        (is_ranked && cases.len() > 1, "Rank: by cost, among the runs on the same data.\n"),
+        (has_seeds, "Figures are means over the seeds; of those worse off, the most.\n"),
+        (
+            figures.all().any(|measures| measures.leak.is_some()),
+            "Exact: the share of non-zero net loads that such a party recovers exactly.\n\
+             In a sum: further ones whose size it finds in a sum, without learning whose they are.\n\
+             Error: its error against that of a guess without messages; 100% is nothing learned.\n",
+        ),
+        (all > most, &cut),
+    ];
+    style.table(&columns) + &legend(&legends)
+}
+
+/// The lines that apply, below a blank one.
+fn legend(lines: &[(bool, &str)]) -> String {
+    let text: String =
+        lines.iter().filter(|(applies, _)| *applies).map(|(_, line)| *line).collect();
+    if text.is_empty() { text } else { format!("\n{text}") }
+}
+
+/// The values of the setting `name`, which is at `place` among those that are varied.
+fn setting(name: &str, means: &[&Mean<'_>], place: usize) -> Column {
+    let heading = match name.strip_prefix(cells::SET) {
+        Some(path) => path.into(),
+        None => name[..1].to_uppercase() + &name[1..].replace('_', " "),
     };
-    style.table(&columns) + legend
+    let values = || means.iter().map(|mean| &mean.run.values[place]);
+    let texts = values().map(|value| cells::plain(Some(value)));
+    match values().all(Value::is_number) {
+        true => Column::numbers(&heading, texts),
+        false => Column::words(&heading, texts),
+    }
 }
 
 /// A scheme's name. A partition is called optimal only once that is proven.
@@ -124,11 +165,12 @@ impl<'a> Figures<'a> {
         Column::numbers(heading, self.outcomes.iter().map(cell))
     }
 
-    fn money(&self) -> [Column; 2] {
-        [
-            self.column("Cost", |m| fixed(m.cost, self.digits)),
-            self.column("Saving", |m| fixed(m.saving, self.digits)),
-        ]
+    fn cost(&self) -> Column {
+        self.column("Cost", |m| fixed(m.cost, self.digits))
+    }
+
+    fn savings(&self) -> Vec<Column> {
+        vec![self.column("Saving", |m| fixed(m.saving, self.digits))]
     }
 
     fn burden(&self) -> [Column; 2] {
