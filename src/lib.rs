@@ -30,8 +30,8 @@ mod solve;
 
 pub use experiment::{Bill, RunError, Simulation, Summary, run, study};
 pub use model::{
-    Admm, Aggregate, Check, CurrentStep, ForecastSource, Options, PairValue, Row, Scenario, Scheme,
-    Settle, Share, Solver,
+    Admm, Aggregate, Check, Clear, CurrentStep, ForecastSource, Guarantee, Key, Options, PairValue,
+    Preset, Row, Scenario, Scheme, Secret, Settle, Share, Solver,
 };
 pub use scenario::ScenarioError;
 
@@ -41,9 +41,9 @@ pub mod internal {
     pub use crate::{
         cli::main,
         coalition::pairing,
-        model::{Battery, Forecast, Prices, Series},
+        model::{Battery, Connection, Forecast, Prices, Series},
         protocol::{CATALOGUE, Model, Route, address},
-        solve::{Marginal, Plan, Site, Steps, Workspace, lp::Joint},
+        solve::{Marginal, Own, Plan, Pricing, Site, Steps, Workspace, lp::Joint},
     };
 
     /// Compiles only for a type that a message outside a disclosure may carry.

@@ -35,11 +35,7 @@ impl Case {
         let typical =
             self.net_load.iter().map(|kwh| kwh.abs()).sum::<f64>() / self.net_load.len() as f64;
         Qp {
-            site: Site {
-                battery: &self.battery,
-                stored: self.battery.initial_kwh,
-                net_load: &self.net_load,
-            },
+            site: Site::new(&self.battery, self.battery.initial_kwh, &self.net_load),
             prices: Prices { buy: &self.buy, sell: &self.sell },
             multiplier: &self.multiplier,
             target: &self.target,

@@ -41,6 +41,7 @@ impl Volume {
             Plain::Object(entries) => {
                 entries.iter().for_each(|(_, item)| self.take_in(item, width))
             }
+            Plain::Text(digits) if digits.len() == 64 => self.add_content(0, 0, 32),
             Plain::Text(_) if value.word().is_some() => self.add_content(1, 1, 16),
             Plain::Text(_) | Plain::Flag(_) => self.add_content(0, 0, 1),
             Plain::Null | Plain::Count(_) | Plain::Number(_) => self.add_content(1, 0, width),

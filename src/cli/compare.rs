@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::{
     Failure,
-    options::{Extent, Flags},
+    options::{Extent, Given},
     output::{self, Draft, Figures, Progress},
     print,
     source::Source,
@@ -54,7 +54,7 @@ pub struct Compare {
     #[command(flatten)]
     format: Format,
     #[command(flatten)]
-    flags: Flags,
+    flags: Given,
 }
 
 /// What `compare` and `sweep` print in place of their table.
@@ -88,7 +88,7 @@ impl Compare {
     pub fn execute(self) -> Result<(), Failure> {
         let whole = self.source.load()?;
         let scenario = self.extent.part().of(&whole)?;
-        let options = self.flags.options(Scheme::default());
+        let options = self.flags.options(None, &scenario);
         scenario.warnings().iter().for_each(warn);
         let in_out = |name| self.out.as_ref().map(|dir| Draft::create(dir.join(name)));
         let figures = Figures::begin(self.figures.as_deref())?;

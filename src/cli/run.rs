@@ -10,7 +10,7 @@ use clap::Args;
 use super::{
     Failure,
     compare::json,
-    options::{Extent, Flags},
+    options::{Extent, Given},
     output::{self, Draft, Figures, Progress},
     print,
     source::Source,
@@ -60,9 +60,9 @@ impl Run {
 /// All that `run` and `demo` are told, but for the scenario.
 #[derive(Debug, Args)]
 pub struct Request {
-    /// How coalitions are chosen
-    #[arg(long, default_value_t)]
-    scheme: Scheme,
+    /// How coalitions are chosen [default: limited]
+    #[arg(long)]
+    scheme: Option<Scheme>,
     /// Create DIR and write summary.json, schedule.csv and report.html into it
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -76,16 +76,16 @@ pub struct Request {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    flags: Flags,
+    flags: Given,
 }
 
 impl Request {
     /// Simulates `scenario`. `credit` is owed for its data.
     pub fn execute(&self, scenario: &Scenario, credit: &str) -> Result<(), Failure> {
-        let options = self.flags.options(self.scheme);
+        let options = self.flags.options(self.scheme, scenario);
         scenario.warnings().iter().for_each(warn);
         Simulation::new(scenario, &options).check()?;
-        advice::idle_options(&options).iter().for_each(warn);
+        advice::before(scenario, &options).iter().for_each(warn);
         let logs_to_stdout = self.audit.as_deref().is_some_and(output::is_standard_output);
         if logs_to_stdout && self.json {
             let problem = "--audit and --json would share standard output: give --audit a file";
@@ -116,7 +116,7 @@ impl Request {
         drafts.extend(summary_file.map(|file| file.fill(&json)).transpose()?);
         output::publish(drafts)?;
 
-        advice::unconverged(&summary).iter().for_each(warn);
+        advice::after(&summary).iter().for_each(warn);
         if logs_to_stdout {
             let _ = io::stderr().write_all(self.describe(&summary).as_bytes());
             return Ok(());

@@ -2,21 +2,37 @@
 
 use std::ops::Range;
 
-use super::check::{self, Outlook};
+use super::{
+    dispatch::{Flow, Setpoint},
+    ledger::{Ledger, Move, Slopes},
+};
 use crate::{
-    model::{Building, Prices, Row},
-    solve::{Marginal, Plan, Site, Steps, Workspace, forecast},
+    model::{Building, Contract, Prices, Row},
+    solve::{
+        FinalCharge, Marginal, Plan, Site, Workspace,
+        forecast::{self, Expected},
+    },
 };
 
 /// A building's terms for one step.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Terms {
-    /// The change of its battery's charge, in kWh.
-    pub change: f64,
+    /// What it does behind its meter.
+    pub setpoint: Setpoint,
     /// Its coalition trade in kWh, positive when bought.
     pub trade: f64,
-    /// What it pays to its coalition.
+    /// What it pays for that trade.
     pub payment: f64,
+    /// What it pays so that the ledger holds for everybody.
+    pub side_payment: f64,
+    /// Its bill under the key, if the ledger holds it to that.
+    pub key_cost: Option<f64>,
+}
+
+impl From<Setpoint> for Terms {
+    fn from(setpoint: Setpoint) -> Self {
+        Self { setpoint, trade: 0.0, payment: 0.0, side_payment: 0.0, key_cost: None }
+    }
 }
 
 /// A building, its real battery, and the shadow battery of its decentralised self.
@@ -26,138 +42,236 @@ pub struct Terms {
 pub struct Account {
     /// The building's data.
     pub building: Building,
+    /// Its prices.
+    pub contract: Contract,
     /// The steps of the present plan.
     pub window: Range<usize>,
-    /// The net load expected in those steps, in kWh.
-    pub net_load: Steps,
+    /// The load expected in those steps.
+    pub expected: Expected,
     /// The best plan alone, from the real battery's charge.
     pub alone: Plan,
     /// The same from the shadow's.
     baseline: Plan,
+    /// How many steps of each plan are carried out.
+    applied: usize,
+    final_charge: FinalCharge,
+    /// The least charge after each step of the window, or nothing.
+    floor: Vec<f64>,
     stored: f64,
     shadow: f64,
-    /// `Σ (baseline_cost − bill)` so far.
-    credit: f64,
+    ledger: Ledger,
 }
 
 impl Account {
-    /// The account before the first step.
-    pub fn new(building: Building) -> Self {
+    /// The account before the first step, if so many steps of each plan are `applied`.
+    pub fn new(building: Building, contract: Contract, ledger: Ledger, applied: usize) -> Self {
         let stored = building.battery.initial_kwh;
-        let (alone, baseline) = Default::default();
+        let (expected, alone, baseline) = Default::default();
         Self {
+            final_charge: FinalCharge::new(&building, |step| forecast::metered(&building, step)),
             building,
+            contract,
             window: 0..0,
-            net_load: Steps::new(),
+            expected,
             alone,
             baseline,
+            applied,
+            floor: Vec::new(),
             stored,
             shadow: stored,
-            credit: 0.0,
+            ledger,
         }
     }
 
     /// The model that the building plans with.
     pub fn site(&self) -> Site<'_> {
-        Site { battery: &self.building.battery, stored: self.stored, net_load: &self.net_load }
-    }
-
-    /// Solves (6) for both batteries, once `window` and `net_load` are set.
-    pub fn plan_alone(&mut self, prices: Prices<'_>, workspace: &mut Workspace) {
-        let site =
-            Site { battery: &self.building.battery, stored: self.stored, net_load: &self.net_load };
-        workspace.solve(site, |t| Marginal::grid(prices, t), &mut self.alone);
-        if self.shadow == self.stored {
-            self.baseline.copy(&self.alone);
-        } else {
-            let site = Site { stored: self.shadow, ..site };
-            workspace.solve(site, |t| Marginal::grid(prices, t), &mut self.baseline);
+        Site {
+            battery: &self.building.battery,
+            stored: self.stored,
+            net_load: &self.expected.net_load,
+            curtailable: &self.expected.curtailable,
+            floor: &self.floor,
+            connection: self.building.connection(),
         }
     }
 
-    /// The draw expected at step `t` of the window if the charge changes by `change`. Unlike a
-    /// plan's draw at negative prices, it never charges and discharges within one step.
-    pub fn expected_draw(&self, t: usize, change: f64) -> f64 {
-        draw(self.net_load[t], self.building.battery.intake(change))
+    /// Its own prices over the window.
+    pub fn prices(&self) -> Prices<'_> {
+        self.contract.window(self.window.clone())
     }
 
-    /// What the meter shows at step `t` of the window, before any coalition trade.
-    fn metered_draw(&self, t: usize, change: f64) -> f64 {
-        draw(
-            forecast::metered(&self.building, self.window.start + t),
-            self.building.battery.intake(change),
-        )
+    /// Solves (6) for both batteries, once `window` and `expected` are set.
+    pub fn plan_alone(&mut self, workspace: &mut Workspace) {
+        if self.final_charge.after(self.window.end - 1) > 0.0 {
+            self.floor = self.window.clone().map(|step| self.final_charge.after(step)).collect();
+        }
+        let (mut alone, mut baseline) =
+            (std::mem::take(&mut self.alone), std::mem::take(&mut self.baseline));
+        let (site, prices) = (self.site(), self.prices());
+        let mut solve = |stored: f64, plan: &mut Plan| {
+            workspace.solve(Site { stored, ..site }, |t| Marginal::grid(prices, t), plan);
+            self.secure_from(stored, plan);
+        };
+        solve(self.stored, &mut alone);
+        if self.shadow == self.stored {
+            baseline.copy(&alone)
+        } else {
+            solve(self.shadow, &mut baseline)
+        }
+        (self.alone, self.baseline) = (alone, baseline);
     }
 
-    /// The metered cost (21) at step `t` of the window: the grid absorbs the forecast's error.
-    pub fn grid_cost(&self, t: usize, terms: Terms, prices: Prices<'_>) -> f64 {
-        prices.stage_cost(t, self.metered_draw(t, terms.change) - terms.trade)
+    /// Mends the steps of `plan` that will be applied, so that each can follow the one before and the
+    /// final charge stays within reach, whatever the forecast said.
+    pub fn secure(&self, plan: &mut Plan) {
+        self.secure_from(self.stored, plan);
+    }
+
+    fn secure_from(&self, mut stored: f64, plan: &mut Plan) {
+        if self.site().is_plain() {
+            return;
+        }
+        for t in 0..self.applied {
+            plan.change[t] = self.feasible(t, stored, plan.change[t]);
+            if self.applied > 1 {
+                plan.change[t] = self.metered(t, self.setpoint(plan, t)).change;
+            }
+            stored = self.building.battery.after(stored, plan.change[t]);
+        }
+    }
+
+    fn feasible(&self, t: usize, stored: f64, change: f64) -> f64 {
+        let floor = self.floor.get(t).copied().unwrap_or(0.0);
+        self.building.battery.feasible(stored, change).max(floor - stored)
+    }
+
+    /// What step `t` of `plan` tells the battery and the inverter.
+    pub fn setpoint(&self, plan: &Plan, t: usize) -> Setpoint {
+        let (change, draw) = (plan.change[t], plan.draw[t]);
+        let unasked = Setpoint { change, least_draw: f64::NEG_INFINITY };
+        if !self.building.curtail {
+            return unasked;
+        }
+        let noise = 1e-9 * self.expected.curtailable[t];
+        let least_draw = if draw > self.foreseen(t, unasked).draw + noise {
+            draw
+        } else if self.prices().sell[t] < 0.0 {
+            draw.min(0.0)
+        } else {
+            f64::NEG_INFINITY
+        };
+        Setpoint { change, least_draw }
     }
 
     /// Acting alone at step `t` of the window.
-    pub fn alone_terms(&self, t: usize) -> Terms {
-        Terms { change: self.alone.change[t], ..Terms::default() }
+    pub fn alone_setpoint(&self, t: usize) -> Setpoint {
+        self.setpoint(&self.alone, t)
+    }
+
+    /// What the shadow does at step `t` of the window.
+    pub fn shadow_setpoint(&self, t: usize) -> Setpoint {
+        self.setpoint(&self.baseline, t)
     }
 
     /// Copying the shadow's first action, as far as the real battery allows.
-    pub fn shadow_terms(&self) -> Terms {
-        Terms {
-            change: self.building.battery.feasible(self.stored, self.baseline.change[0]),
-            ..Terms::default()
-        }
+    pub fn copied_setpoint(&self) -> Setpoint {
+        let shadow = self.shadow_setpoint(0);
+        Setpoint { change: self.feasible(0, self.stored, shadow.change), ..shadow }
     }
 
-    /// Credit less reserve after a first step on `terms`.
-    pub fn margin(&self, terms: Terms, prices: Prices<'_>, outlook: Outlook) -> f64 {
-        let (battery, copied) = (&self.building.battery, self.baseline.change[0]);
-        let reserve = outlook.reserve(
-            battery,
-            battery.after(self.shadow, copied),
-            battery.after(self.stored, terms.change),
-        );
-        let baseline_cost = prices.stage_cost(0, self.metered_draw(0, copied));
-        check::margin(
-            self.credit,
-            baseline_cost,
-            self.grid_cost(0, terms, prices) + terms.payment,
-            reserve,
-        )
+    /// What is expected of `setpoint` at step `t` of the window.
+    pub fn foreseen(&self, t: usize, setpoint: Setpoint) -> Flow {
+        setpoint.flow(&self.building, self.site().load(t))
+    }
+
+    /// What really comes of it.
+    pub fn metered(&self, t: usize, setpoint: Setpoint) -> Flow {
+        setpoint.flow(&self.building, forecast::metered(&self.building, self.window.start + t))
+    }
+
+    /// The grid cost, the fee and the wear of `flow` beside `trade`: the grid absorbs the rest.
+    #[inline]
+    fn items(&self, t: usize, flow: Flow, trade: f64) -> [f64; 3] {
+        let (step, grid_kwh) = (self.window.start + t, flow.draw - trade);
+        let price = if grid_kwh > 0.0 { &self.contract.buy } else { &self.contract.sell }[step];
+        let fee = self.contract.fee(step) * trade.max(0.0);
+        [grid_kwh * price, fee, self.building.battery.wear(flow.intake)]
+    }
+
+    /// All that leaves the community for `flow` beside `trade`: the metered cost (21).
+    #[inline]
+    pub fn cost(&self, t: usize, flow: Flow, trade: f64) -> f64 {
+        let [grid, fee, wear] = self.items(t, flow, trade);
+        grid + fee + wear
+    }
+
+    fn moves(&self, real: f64, shadow: f64) -> [Move; 2] {
+        [Move { from: self.stored, by: real }, Move { from: self.shadow, by: shadow }]
+    }
+
+    /// Credit less reserve after a first step on `terms`, before any side payment.
+    pub fn margin(&self, terms: Terms) -> f64 {
+        let [real, shadow] = [terms.setpoint, self.shadow_setpoint(0)].map(|s| self.metered(0, s));
+        let allowed = terms.key_cost.unwrap_or_else(|| self.cost(0, shadow, 0.0));
+        let bill = self.cost(0, real, terms.trade) + terms.payment;
+        let moves = self.moves(real.change, shadow.change);
+        self.ledger.margin(self.window.start, &self.building.battery, moves, (allowed, bill))
+    }
+
+    /// The least margins after a first `change` of charge, without a look at the meter.
+    pub fn worst_margins(&self, change: f64, slopes: Slopes) -> [f64; 2] {
+        let (building, shadow) = (&self.building, self.shadow_setpoint(0));
+        let may_curtail = building.curtail
+            && (shadow.least_draw.is_finite() || building.export_limit_kwh.is_finite());
+        let moves = self.moves(change, shadow.change);
+        self.ledger.worst_margins(self.window.start, (building, may_curtail), moves, slopes)
     }
 
     /// Carries out step `t` of the window. The row does not yet say who acted, or with whom.
-    pub fn apply(&mut self, t: usize, terms: Terms, prices: Prices<'_>) -> Row {
+    pub fn apply(&mut self, t: usize, terms: Terms) -> Row {
         let (battery, step) = (&self.building.battery, self.window.start + t);
-        let (net_load, intake) =
-            (forecast::metered(&self.building, step), battery.intake(terms.change));
-        let grid_kwh = draw(net_load, intake) - terms.trade;
-        let baseline_grid_kwh = draw(net_load, battery.intake(self.baseline.change[t]));
-        let (grid_cost, baseline_cost) =
-            (prices.stage_cost(t, grid_kwh), prices.stage_cost(t, baseline_grid_kwh));
-        let bill = grid_cost + terms.payment;
-        self.stored = battery.after(self.stored, terms.change);
-        self.shadow = battery.after(self.shadow, self.baseline.change[t]);
-        self.credit += baseline_cost - bill;
+        let load = forecast::metered(&self.building, step);
+        let [real, alone, shadow] =
+            [terms.setpoint, self.alone_setpoint(t), self.shadow_setpoint(t)]
+                .map(|setpoint| setpoint.flow(&self.building, load));
+        let ([grid_cost, fee, wear_cost], grid_kwh) =
+            (self.items(t, real, terms.trade), real.draw - terms.trade);
+        let bill = grid_cost + fee + wear_cost + (terms.payment + terms.side_payment);
+        let baseline_cost = self.cost(t, shadow, 0.0);
+        self.stored = battery.after(self.stored, real.change);
+        self.shadow = battery.after(self.shadow, shadow.change);
+        self.ledger.credit += terms.key_cost.unwrap_or(baseline_cost) - bill;
+        let sides = |kwh: f64, amount: f64| match kwh {
+            _ if kwh > 0.0 => (amount, 0.0),
+            _ if kwh < 0.0 => (0.0, 0.0 - amount),
+            _ => (0.0, 0.0),
+        };
+        let (charge_kwh, discharge_kwh) = sides(real.intake, real.intake);
+        let (supplier_cost, feed_in_revenue) = sides(grid_kwh, grid_cost);
+        let (shared_bought_cost, shared_sold_revenue) = sides(terms.trade, terms.payment);
         Row {
             step,
             demand_kwh: self.building.demand[step],
             generation_kwh: self.building.generation[step],
-            charge_kwh: if intake > 0.0 { intake } else { 0.0 },
-            discharge_kwh: if intake < 0.0 { -intake } else { 0.0 },
+            charge_kwh,
+            discharge_kwh,
             soc_kwh: self.stored,
             coalition_kwh: terms.trade,
             grid_kwh,
             grid_cost,
-            alone_cost: prices.stage_cost(t, draw(net_load, battery.intake(self.alone.change[t]))),
+            alone_cost: self.cost(t, alone, 0.0),
             bill,
             baseline_cost,
-            baseline_grid_kwh,
+            baseline_grid_kwh: shadow.draw,
+            curtailed_kwh: real.curtailed,
+            fee,
+            wear_cost,
+            supplier_cost,
+            feed_in_revenue,
+            shared_bought_cost,
+            shared_sold_revenue,
+            side_payment: terms.side_payment,
             ..Row::default()
         }
     }
-}
-
-/// Net load plus intake, which is exactly zero when the battery covers the load.
-fn draw(net_load: f64, intake: f64) -> f64 {
-    let draw = net_load + intake;
-    if draw.abs() <= 1e-13 * net_load.abs() { 0.0 } else { draw }
 }

@@ -13,6 +13,14 @@ pub struct Seating {
     seats: Vec<usize>,
     size: usize,
     buildings: usize,
+    /// Whether no group may have more than one empty seat.
+    is_even: bool,
+}
+
+/// The sizes of as few groups as `max_size` allows, none more than one larger than another.
+pub fn even_sizes(buildings: usize, max_size: usize) -> impl Iterator<Item = usize> {
+    let groups = buildings.div_ceil(max_size);
+    (0..groups).map(move |group| buildings / groups + usize::from(group < buildings % groups))
 }
 
 /// How hard to search.
@@ -32,7 +40,27 @@ impl Seating {
     pub fn in_order(buildings: usize, max_size: usize) -> Self {
         let size = max_size.min(buildings).max(1);
         let seats = (0..buildings.next_multiple_of(size)).map(|seat| seat.min(buildings)).collect();
-        Self { seats, size, buildings }
+        Self { seats, size, buildings, is_even: false }
+    }
+
+    /// Groups in building order, of sizes that are even and stay so. A small group would show its
+    /// members each other's meters.
+    pub fn even(buildings: usize, max_size: usize) -> Self {
+        let (size, mut next) = (even_sizes(buildings, max_size).next().unwrap_or(1), 0..);
+        let mut seats = Vec::new();
+        for members in even_sizes(buildings, max_size) {
+            seats.extend(next.by_ref().take(members));
+            seats.resize(seats.len() + size - members, buildings);
+        }
+        Self { seats, size, buildings, is_even: true }
+    }
+
+    /// Whether swapping the seats `i` and `j` would leave a group with a second empty one.
+    fn would_unbalance(&self, i: usize, j: usize) -> bool {
+        let is_empty = |seat: usize| self.seats[seat] == self.buildings;
+        let has_room =
+            |seat: usize| (0..self.size).any(|k| is_empty(seat / self.size * self.size + k));
+        self.is_even && (is_empty(i) && has_room(j) || is_empty(j) && has_room(i))
     }
 
     /// Each group's members, in no particular order.
@@ -93,7 +121,7 @@ impl Seating {
                 });
                 for (i, j) in seats_a.flat_map(|i| seats_b.clone().map(move |j| (i, j))) {
                     let cost = cost(self.seats[i], self.seats[j]);
-                    if cost < best.0 {
+                    if cost < best.0 && !self.would_unbalance(i, j) {
                         best = (cost, Some((i, j)));
                     }
                 }

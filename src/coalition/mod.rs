@@ -3,7 +3,11 @@
 pub mod account;
 pub mod balance;
 pub mod check;
+pub mod dispatch;
 mod index;
+pub mod key;
+pub mod ledger;
+pub mod merit;
 pub mod pairing;
 pub mod partition;
 mod pool;

@@ -11,3 +11,8 @@ pub fn pro_rata(draw: f64, [bought, sold]: [f64; 2]) -> f64 {
     let (own_side, other_side) = if draw > 0.0 { (bought, sold) } else { (sold, bought) };
     if other_side >= own_side { draw } else { draw * (other_side / own_side) }
 }
+
+/// The sum of the positions of meters with these draws.
+pub fn total(draws: impl Iterator<Item = f64>) -> [f64; 2] {
+    draws.map(position).fold([0.0; 2], |[bought, sold], [buy, sell]| [bought + buy, sold + sell])
+}

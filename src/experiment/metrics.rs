@@ -2,19 +2,30 @@
 
 use super::{Bill, Summary};
 use crate::{
-    model::{Matching, Options, Row, Scenario},
+    model::{Building, Connection, Matching, Options, Row, Scenario},
     roles::Tally,
     runtime::Traffic,
+    solve::forecast,
 };
 
 /// The version of `summary.json`.
 const VERSION: u32 = 1;
 
 /// One building's totals.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Books {
     bill: f64,
     baseline_cost: f64,
+    key_cost: f64,
+    curtailed_kwh: f64,
+    fee: f64,
+    wear_cost: f64,
+    supplier_cost: f64,
+    feed_in_revenue: f64,
+    shared_bought_cost: f64,
+    shared_sold_revenue: f64,
+    side_payment: f64,
+    steps_over_limit: Vec<usize>,
     demand: f64,
     generation: f64,
     /// Own generation that met own demand, directly or through the battery.
@@ -27,12 +38,27 @@ struct Books {
 }
 
 impl Books {
-    fn add(&mut self, row: &Row) {
+    fn add(&mut self, row: &Row, building: &Building) {
         self.bill += row.bill;
         self.baseline_cost += row.baseline_cost;
+        self.key_cost += row.key_cost;
+        self.curtailed_kwh += row.curtailed_kwh;
+        self.fee += row.fee;
+        self.wear_cost += row.wear_cost;
+        self.supplier_cost += row.supplier_cost;
+        self.feed_in_revenue += row.feed_in_revenue;
+        self.shared_bought_cost += row.shared_bought_cost;
+        self.shared_sold_revenue += row.shared_sold_revenue;
+        self.side_payment += row.side_payment;
+        if building.connection() != Connection::FREE {
+            let (load, limits) = (forecast::metered(building, row.step), building.connection());
+            if limits.draws(load) != (-limits.export_kwh, limits.import_kwh) {
+                self.steps_over_limit.push(row.step);
+            }
+        }
         // A negative reading of one is a little of the other.
         let demand = row.demand_kwh.max(0.0) - row.generation_kwh.min(0.0);
-        let generation = row.generation_kwh.max(0.0) - row.demand_kwh.min(0.0);
+        let generation = row.generation_kwh.max(0.0) - row.curtailed_kwh - row.demand_kwh.min(0.0);
         let direct = demand.min(generation);
         let (charged, used) =
             (row.charge_kwh.min(generation - direct), row.discharge_kwh.min(demand - direct));
@@ -137,8 +163,8 @@ impl<'a> Metrics<'a> {
     pub fn add(&mut self, rows: &[Row]) {
         let (mut grid, mut baseline_grid) = (0.0, 0.0);
         for (books, row) in self.books.iter_mut().zip(rows) {
-            books.add(row);
-            self.cost += row.grid_cost;
+            books.add(row, &self.scenario.buildings[row.building]);
+            self.cost += row.grid_cost + row.fee + row.wear_cost;
             self.baseline_cost += row.baseline_cost;
             self.shared_kwh += row.coalition_kwh.max(0.0);
             grid += row.grid_kwh;
@@ -157,6 +183,16 @@ impl<'a> Metrics<'a> {
             bill: books.bill,
             baseline_cost: books.baseline_cost,
             saving: books.baseline_cost - books.bill,
+            key_cost: Some(books.key_cost),
+            curtailed_kwh: Some(books.curtailed_kwh),
+            fee: Some(books.fee),
+            wear_cost: Some(books.wear_cost),
+            supplier_cost: Some(books.supplier_cost),
+            feed_in_revenue: Some(books.feed_in_revenue),
+            shared_bought_cost: Some(books.shared_bought_cost),
+            shared_sold_revenue: Some(books.shared_sold_revenue),
+            side_payment: Some(books.side_payment),
+            steps_over_limit: books.steps_over_limit.clone(),
             self_consumption: share(books.generation - books.passed_on, books.generation),
             self_sufficiency: share(books.self_supplied, books.demand),
         };
@@ -168,6 +204,7 @@ impl<'a> Metrics<'a> {
         let unplanned = if options.open_loop { (cost - tally.planned_cost).max(0.0) } else { 0.0 };
         let is_as_planned = unplanned
             <= 1e-6 * self.books.iter().map(|books| books.bill.abs()).sum::<f64>() + 1e-12;
+        let total = |item: fn(&Books) -> f64| Some(self.books.iter().map(item).sum::<f64>() + 0.0);
         Summary {
             version: VERSION,
             scenario: scenario.name.clone(),
@@ -175,16 +212,26 @@ impl<'a> Metrics<'a> {
             currency: scenario.currency.clone(),
             steps: scenario.steps(),
             step_minutes: scenario.step_minutes,
-            options: options.in_force(),
+            options: options.in_force(scenario),
             cost,
             baseline_cost,
             saving: baseline_cost - cost,
+            key_cost: total(|books| books.key_cost),
+            curtailed_kwh: total(|books| books.curtailed_kwh),
+            fee: total(|books| books.fee),
+            wear_cost: total(|books| books.wear_cost),
+            supplier_cost: total(|books| books.supplier_cost),
+            feed_in_revenue: total(|books| books.feed_in_revenue),
+            shared_bought_cost: total(|books| books.shared_bought_cost),
+            shared_sold_revenue: total(|books| books.shared_sold_revenue),
+            side_payment: total(|books| books.side_payment.max(0.0)),
             lower_bound: (is_optimal && options.open_loop).then_some(tally.lower_bound.min(cost)),
             gap: is_optimal.then_some(tally.planned_cost - tally.lower_bound + unplanned),
             optimal: is_optimal.then_some(tally.unproven == 0 && is_as_planned),
             coalitions: coalitions.applied,
             largest_coalition: coalitions.largest,
             dissolved: tally.dissolved,
+            held_back: tally.held_back,
             stability: share(coalitions.lasted as f64, coalitions.followed as f64),
             shared_kwh: self.shared_kwh,
             peak_import_kw: self.peaks.import * kw,

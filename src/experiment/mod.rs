@@ -1,5 +1,6 @@
 //! Runs, comparisons and sweeps: the library's front door.
 
+mod baseline;
 mod error;
 mod metrics;
 mod run;

@@ -6,7 +6,7 @@ use std::{
     thread,
 };
 
-use super::{RunError, Summary, metrics::Metrics, settings};
+use super::{RunError, Summary, baseline::KeyBaseline, metrics::Metrics, settings};
 use crate::{
     log::writer::{Listener, Writer},
     model::{Options, Row, Scenario},
@@ -69,7 +69,9 @@ impl<'a> Simulation<'a> {
         settings::check(scenario, options).map_err(RunError::Options)?;
         let (arbiters, mut metrics) =
             (settings::arbiters(scenario, options), Metrics::new(scenario));
-        let mut rows = |rows: &[Row]| {
+        let key = KeyBaseline::new(scenario, options);
+        let mut rows = |rows: &mut [Row]| {
+            key.add_to(rows);
             metrics.add(rows);
             observer(rows)
         };

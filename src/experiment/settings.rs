@@ -1,8 +1,12 @@
 //! Checks a run's options against each other and against the scenario.
 
 use crate::{
-    model::{Aggregate, Conflict, Formation, Grouping, Options, Scenario, Share, Solver, limits},
+    model::{
+        Admm, Aggregate, Check, Clear, Conflict, CurrentStep, Formation, Grouping, Guarantee,
+        Options, Preset, Scenario, Share, Solver, limits,
+    },
     roles::Commons,
+    solve::{FinalCharge, forecast},
 };
 
 /// The most threads that can be asked for.
@@ -16,18 +20,9 @@ const TIME_LIMIT: f64 = 366.0 * 86_400.0;
 pub fn check(scenario: &Scenario, options: &Options) -> Result<(), String> {
     check_ranges(options)?;
     check_combinations(scenario, options)?;
-    let commons = Commons::new(scenario, options);
-    let largest = commons.largest_group();
-    if options.scheme.design().formation == Formation::Clock(Grouping::Named)
-        && largest.len() > options.max_size
-    {
-        let (name, size) =
-            (scenario.buildings[largest[0] as usize].group.as_deref().unwrap_or(""), largest.len());
-        return Err(format!(
-            "group {name:?} has {size} buildings: split it, or set --max-size {size}"
-        ));
-    }
-    Ok(())
+    check_guarantee(scenario, options)?;
+    check_sizes(scenario, options)?;
+    check_final_charges(scenario)
 }
 
 /// The number of arbiters: as asked, or as many cores as pay.
@@ -48,6 +43,8 @@ fn check_ranges(options: &Options) -> Result<(), String> {
     let most = limits::BUILDINGS as f64;
     let ranges = [
         ("--max-size", options.max_size as f64, 1.0, most),
+        ("--min-size", options.min_size as f64, 2.0, most),
+        ("--stake", options.stake, 0.0, limits::PRICE),
         ("--horizon", options.horizon as f64, 1.0, limits::HORIZON as f64),
         ("--forecast-noise", options.forecast_noise, 0.0, 10.0),
         ("--penalty", options.penalty, 1e-9, 1e9),
@@ -74,7 +71,16 @@ fn check_combinations(scenario: &Scenario, options: &Options) -> Result<(), Stri
         Conflict::BlurredPlans => options.share != Share::Exact,
         Conflict::Districts => district < scenario.buildings.len(),
         Conflict::LargeDistrict => district > limits::BOTTOM_UP_BUILDINGS,
+        Conflict::MinSize => options.min_size > 2,
+        Conflict::OwnTariffs => scenario.has_own_tariffs(),
     };
+    let needs_convexity = |flag: &str| {
+        format!(
+            "{flag} solves one convex problem, and own tariffs are not convex, since a meter imports \
+             or exports but never both: drop {flag}"
+        )
+    };
+    let has_sides = scheme.design().plans_together() && scenario.has_own_tariffs();
     let refusal = scheme.design().refuses.iter().find(|(conflict, _)| arises(*conflict));
     let problem = if options.open_loop && steps > limits::HORIZON {
         format!(
@@ -85,8 +91,84 @@ fn check_combinations(scenario: &Scenario, options: &Options) -> Result<(), Stri
         "--solver lp needs each member's model, which --aggregate masked would hide: drop one of them".into()
     } else if let Some((_, reason)) = refusal {
         format!("--scheme {scheme} {reason}")
+    } else if has_sides && options.solver == Solver::Lp {
+        needs_convexity("--solver lp")
+    } else if has_sides && options.admm == Admm::Paper {
+        needs_convexity("--admm paper")
     } else {
         return Ok(());
     };
     Err(problem)
+}
+
+/// Refuses a guarantee against the key that the other options would not let the ledger keep.
+fn check_guarantee(scenario: &Scenario, given: &Options) -> Result<(), String> {
+    let (options, design) = (given.in_force(scenario), given.scheme.design());
+    // A preset's guarantee goes with its check, so it gives way to another one.
+    let is_unchecked = given.check != Check::Ledger && given.preset == Preset::Paper;
+    let problem = if given.guarantee == Guarantee::Key && is_unchecked {
+        "is kept by the ledger: add --check ledger".into()
+    } else if options.guarantee != Guarantee::Key {
+        return Ok(());
+    } else if design.formation != Formation::Clock(Grouping::Districts) {
+        format!(
+            "needs one coalition per district, which can fall back on the key together, and --scheme \
+             {} has none: use --scheme community, or --guarantee alone",
+            options.scheme
+        )
+    } else if options.drop_out > 0.0 {
+        "cannot hold with --drop-out: the key would still share a silent building's energy, and its \
+         coalition cannot. Use --guarantee alone, which does hold"
+            .into()
+    } else if (options.clear, options.current_step) == (Clear::Planned, CurrentStep::Forecast) {
+        "cannot hold for trades that are fixed on a forecast, since the key follows the meters: add \
+         --clear metered"
+            .into()
+    } else {
+        return Ok(());
+    };
+    Err(format!("--guarantee key {problem}"))
+}
+
+fn check_sizes(scenario: &Scenario, options: &Options) -> Result<(), String> {
+    let commons = Commons::new(scenario, options);
+    let largest = commons.largest_group();
+    if options.scheme.design().formation == Formation::Clock(Grouping::Named)
+        && largest.len() > options.max_size
+    {
+        let (name, size) =
+            (scenario.buildings[largest[0] as usize].group.as_deref().unwrap_or(""), largest.len());
+        return Err(format!(
+            "group {name:?} has {size} buildings: split it, or set --max-size {size}"
+        ));
+    }
+    let small =
+        commons.known_sizes().into_iter().filter(|size| (2..options.min_size).contains(size));
+    small.min().map_or(Ok(()), |size| {
+        Err(format!(
+            "--min-size is {}, and a coalition would have only {size} buildings: set --min-size \
+             {size}, or change --max-size, --district-size or the buildings' groups",
+            options.min_size
+        ))
+    })
+}
+
+fn check_final_charges(scenario: &Scenario) -> Result<(), String> {
+    for building in &scenario.buildings {
+        let battery = &building.battery;
+        let needed =
+            FinalCharge::new(building, |step| forecast::metered(building, step)).at_start();
+        let missing = needed - battery.initial_kwh;
+        if missing > 1e-9 * battery.final_kwh {
+            return Err(format!(
+                "building {:?}: battery.final_kwh is {}, and its power and import limit let it reach \
+                 only {} in {} steps: lower final_kwh, or raise initial_kwh",
+                building.id,
+                battery.final_kwh,
+                ((battery.final_kwh - missing) * 1e6).floor() / 1e6,
+                scenario.steps()
+            ));
+        }
+    }
+    Ok(())
 }

@@ -22,15 +22,43 @@ pub struct Summary {
     pub steps: usize,
     /// The length of a step.
     pub step_minutes: u32,
-    /// The options used, with `check` and `tolerance` as they were in force.
+    /// The options used, as they were in force.
     #[serde(flatten)]
     pub options: Options,
-    /// Paid to the grid by everybody.
+    /// All that left the community: grid costs, fees and wear.
     pub cost: f64,
     /// The same in a decentralised run.
     pub baseline_cost: f64,
     /// `baseline_cost − cost`.
     pub saving: f64,
+    /// The cost under the grid operator's pro-rata key. This and the items below are `None` only in a
+    /// stored summary from before they were measured.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub key_cost: Option<f64>,
+    /// Generation that was turned down, in kWh.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub curtailed_kwh: Option<f64>,
+    /// Fees on energy received from others.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fee: Option<f64>,
+    /// The wear of batteries.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub wear_cost: Option<f64>,
+    /// Paid for energy from the grid.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub supplier_cost: Option<f64>,
+    /// Earned for energy sent to the grid.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub feed_in_revenue: Option<f64>,
+    /// Paid for energy from within coalitions.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shared_bought_cost: Option<f64>,
+    /// Earned for energy given within coalitions.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shared_sold_revenue: Option<f64>,
+    /// Paid so that the ledger holds for everybody. The same amount was received.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub side_payment: Option<f64>,
     /// `optimal` in open loop: no partition costs less than this.
     pub lower_bound: Option<f64>,
     /// `optimal`: the cost of the plans less their lower bounds, summed over all plans.
@@ -43,6 +71,9 @@ pub struct Summary {
     pub largest_coalition: usize,
     /// Coalitions that failed the check, summed over the steps.
     pub dissolved: u64,
+    /// Coalitions that the ledger let apply only a part of their plan, summed over the steps.
+    #[serde(default)]
+    pub held_back: u64,
     /// Of those applied, the share that were applied unchanged in the next step too.
     pub stability: Option<f64>,
     /// Energy traded within coalitions, in kWh.
@@ -75,13 +106,45 @@ pub struct Bill {
     /// The building's id.
     #[serde(skip)]
     pub id: String,
-    /// Paid to the grid and within coalitions. Negative for a building that earns.
+    /// The sum of the items below, less the revenues. Negative for a building that earns.
     pub bill: f64,
     /// The same in a decentralised run.
     pub baseline_cost: f64,
     /// `baseline_cost − bill`: positive when it is better off, whether it pays or earns.
     pub saving: f64,
-    /// The share of its generation that it does not pass on. `None` without generation.
+    /// Its bill under the grid operator's pro-rata key. This and the items below are `None` only in a
+    /// stored summary from before they were measured.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub key_cost: Option<f64>,
+    /// Generation that was turned down, in kWh.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub curtailed_kwh: Option<f64>,
+    /// Fees on energy received from others.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fee: Option<f64>,
+    /// The wear of batteries.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub wear_cost: Option<f64>,
+    /// Paid for energy from the grid.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub supplier_cost: Option<f64>,
+    /// Earned for energy sent to the grid.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub feed_in_revenue: Option<f64>,
+    /// Paid for energy from within coalitions.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shared_bought_cost: Option<f64>,
+    /// Earned for energy given within coalitions.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shared_sold_revenue: Option<f64>,
+    /// Paid so that the ledger holds for everybody; negative when it was paid.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub side_payment: Option<f64>,
+    /// The steps in which its demand alone exceeded its import limit, or the generation that it
+    /// cannot curtail its export limit.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub steps_over_limit: Vec<usize>,
+    /// The share of its generation, after curtailment, that it does not pass on. `None` without generation.
     pub self_consumption: Option<f64>,
     /// The share of its demand met by its own generation, directly or through its battery.
     /// `None` without demand.
@@ -92,6 +155,11 @@ impl Summary {
     /// The saving as a share of the size of the baseline, so a gain is positive for a net exporter too.
     pub fn relative_saving(&self) -> Option<f64> {
         (self.baseline_cost != 0.0).then(|| self.saving / self.baseline_cost.abs())
+    }
+
+    /// What coordination adds to the key's saving: `key_cost − cost`. Negative if the key does better.
+    pub fn saving_over_key(&self) -> Option<f64> {
+        Some(self.key_cost? - self.cost)
     }
 
     /// The buildings that paid more than in a decentralised run, beyond rounding error.

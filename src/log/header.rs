@@ -2,24 +2,27 @@
 
 use std::{collections::HashMap, ops::Range};
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::lines::{Lines, LogError, excerpt};
 use crate::{
-    model::{Options, Prices, Scenario, limits},
+    model::{Formation, Market, Options, Prices, Scenario, limits},
     protocol::{Address, Role},
 };
 
 /// Room for the largest scenario's ids and prices.
 const LONGEST_HEADER: usize = 128 << 20;
-pub(super) const FORMAT: &str = "gridpact-audit";
-/// The version of the log's format.
-pub(super) const VERSION: u32 = 1;
+const FORMAT: &str = "gridpact-audit";
+/// The version of the log's format. Version 1 has no contracts, and its masks no agreed keys.
+const VERSION: u32 = 2;
 const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 
 /// The public facts of a run.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Header {
+    format: String,
+    /// The version of the log's format.
+    pub version: u32,
     /// The scenario's name.
     pub scenario: String,
     /// The number of steps.
@@ -30,10 +33,37 @@ pub struct Header {
     pub buildings: Vec<String>,
     buy: Vec<f64>,
     sell: Vec<f64>,
+    /// Present if members have fees, wear or own tariffs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub contracts: Option<Contracts>,
+    /// What the buildings' keys and the privacy noise follow from.
+    #[serde(default)]
+    pub keys: KeySource,
     /// The settings that the run claims to have had.
     pub options: Options,
     #[serde(skip)]
     positions: HashMap<String, u32>,
+}
+
+/// What everybody knows of the members' contracts.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Contracts {
+    /// Whether some building has prices of its own.
+    pub own_tariffs: bool,
+    /// At each step, no shared kWh is worth less than `low` or more than `high` to anybody.
+    low: Vec<f64>,
+    high: Vec<f64>,
+}
+
+/// What keys follow from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum KeySource {
+    /// The seed in this header, so whoever has the log can lift its masks.
+    #[default]
+    Seed,
+    /// A secret that the log does not hold.
+    Secret,
 }
 
 #[derive(Deserialize)]
@@ -46,7 +76,16 @@ impl Header {
     /// What the log of this run begins with.
     pub fn of(scenario: &Scenario, options: &Options) -> Self {
         let buildings: Vec<String> = scenario.building_ids().map(String::from).collect();
+        let Market { band, has_own_tariffs, has_own_costs, .. } = Market::of(scenario);
         Self {
+            format: FORMAT.into(),
+            version: VERSION,
+            contracts: has_own_costs.then(|| Contracts {
+                own_tariffs: has_own_tariffs,
+                low: band.sell.to_vec(),
+                high: band.buy.to_vec(),
+            }),
+            keys: if options.secret.is_some() { KeySource::Secret } else { KeySource::Seed },
             scenario: scenario.name().into(),
             steps: scenario.steps(),
             step_minutes: scenario.step_minutes,
@@ -54,7 +93,7 @@ impl Header {
             buildings,
             buy: scenario.tariff.buy.to_vec(),
             sell: scenario.tariff.sell.to_vec(),
-            options: options.in_force(),
+            options: options.in_force(scenario),
         }
     }
 
@@ -73,9 +112,11 @@ impl Header {
             ));
         }
         match serde_json::from_slice::<Label>(text) {
-            Ok(Label { format, version }) if format == FORMAT && version != u64::from(VERSION) => {
+            Ok(Label { format, version })
+                if format == FORMAT && !(1..=VERSION.into()).contains(&version) =>
+            {
                 return Err(LogError::Unfit(format!(
-                    "it is a version {version} log, and this gridpact reads version {VERSION}; \
+                    "it is a version {version} log, and this gridpact reads up to version {VERSION}; \
                      use the release that wrote it"
                 )));
             }
@@ -102,6 +143,12 @@ impl Header {
         }
         if self.buy.len() != self.steps || self.sell.len() != self.steps {
             return Err("must have a `buy` and a `sell` price for each of its `steps`".into());
+        }
+        let is_band = |Contracts { low, high, .. }: &Contracts| {
+            [low.len(), high.len()] == [self.steps; 2] && low.iter().zip(high).all(|(l, h)| l <= h)
+        };
+        if !self.contracts.iter().all(is_band) {
+            return Err("must have a `low` and a `high` price, in that order, for each step".into());
         }
         if let Some(step) = (0..self.steps).find(|&step| self.sell[step] > self.buy[step]) {
             return Err(format!("has a `sell` price above the `buy` price at step {step}"));
@@ -138,9 +185,16 @@ impl Header {
         if self.options.open_loop { self.steps } else { 1 }
     }
 
-    /// The prices of some steps.
+    /// The prices at which coalitions plan some steps.
     pub fn prices(&self, steps: Range<usize>) -> Prices<'_> {
-        Prices { buy: &self.buy[steps.clone()], sell: &self.sell[steps] }
+        let band = self.contracts.as_ref().map(|contracts| (&contracts.high, &contracts.low));
+        let (buy, sell) = band.unwrap_or((&self.buy, &self.sell));
+        Prices { buy: &buy[steps.clone()], sell: &sell[steps] }
+    }
+
+    /// Whether some building has prices of its own.
+    pub fn has_own_tariffs(&self) -> bool {
+        self.contracts.as_ref().is_some_and(|contracts| contracts.own_tariffs)
     }
 
     /// The district of the building at `position`.
@@ -152,6 +206,12 @@ impl Header {
     pub fn districts(&self) -> u32 {
         let has_matchmakers = self.options.scheme.design().matching().is_some();
         if has_matchmakers { self.district(self.buildings.len() as u32 - 1) + 1 } else { 0 }
+    }
+
+    /// The number of grid operators, which is 0 unless one shares by a key.
+    pub fn operators(&self) -> u32 {
+        let has_operators = self.options.scheme.design().formation == Formation::Operator;
+        if has_operators { self.district(self.buildings.len() as u32 - 1) + 1 } else { 0 }
     }
 
     /// More bytes than any message of this run takes.
@@ -171,6 +231,8 @@ impl Header {
             None if name == "clock" => (Role::Clock, 0, 0),
             None if name == "matchmaker" => (Role::Matchmaker, 0, 0),
             Some(("matchmaker", number)) => (Role::Matchmaker, from_two(number)? - 1, 0),
+            None if name == "operator" => (Role::Operator, 0, 0),
+            Some(("operator", number)) => (Role::Operator, from_two(number)? - 1, 0),
             Some(("building", id)) => (Role::Building, position(id)?, 0),
             Some(("coordinator", rest)) => {
                 let (id, size) = rest.rsplit_once('.')?;
@@ -180,6 +242,7 @@ impl Header {
         };
         let exists = match role {
             Role::Matchmaker => index < self.districts(),
+            Role::Operator => index < self.operators(),
             _ => index as usize + size as usize <= self.buildings.len(),
         };
         exists.then_some(Address { role, index, size })

@@ -7,12 +7,11 @@ use std::{
 };
 
 use crossbeam_channel::Receiver;
-use serde::Serialize;
 
 use super::{
     LogError, Record,
     chain::{AFTER_HASH, BEFORE_HASH, Chain},
-    header::{FORMAT, VERSION},
+    header::Header,
 };
 use crate::{
     model::{Options, Scenario},
@@ -52,20 +51,6 @@ pub struct Batch {
     pub text: Json,
 }
 
-/// The first line: what everybody knows without a message.
-#[derive(Serialize)]
-struct Header<'a> {
-    format: &'static str,
-    version: u32,
-    scenario: &'a str,
-    steps: usize,
-    step_minutes: u32,
-    buildings: Vec<&'a str>,
-    buy: &'a [f64],
-    sell: &'a [f64],
-    options: Options,
-}
-
 /// Is shown each message as it is written, which spares parsing the log. Its `text` has no hash yet.
 pub type Listener<'a> = Box<dyn FnMut(&Record<'_>) -> Result<(), LogError> + Send + 'a>;
 
@@ -88,17 +73,7 @@ impl<'a, W: Write> Writer<'a, W> {
         options: &Options,
         listener: Option<Listener<'a>>,
     ) -> io::Result<Self> {
-        let header = Header {
-            format: FORMAT,
-            version: VERSION,
-            scenario: scenario.name(),
-            steps: scenario.steps(),
-            step_minutes: scenario.step_minutes,
-            buildings: scenario.building_ids().collect(),
-            buy: &scenario.tariff.buy,
-            sell: &scenario.tariff.sell,
-            options: options.in_force(),
-        };
+        let header = Header::of(scenario, options);
         let escape = |id: &str| {
             serde_json::to_string(id).map(|quoted| quoted[1..quoted.len() - 1].to_owned())
         };

@@ -51,6 +51,20 @@ impl Battery {
         }
     }
 
+    /// The change of charge when it takes `intake` from the building.
+    pub fn change(&self, intake: f64) -> f64 {
+        if intake > 0.0 {
+            intake * self.charge_efficiency
+        } else {
+            intake / self.discharge_efficiency
+        }
+    }
+
+    /// The cost of the wear when it takes `intake` from the building.
+    pub fn wear(&self, intake: f64) -> f64 {
+        self.wear_per_kwh * (-intake).max(0.0)
+    }
+
     /// The change of charge nearest to `change` that keeps the charge `stored` within bounds.
     pub fn feasible(&self, stored: f64, change: f64) -> f64 {
         change.min(self.capacity_kwh - stored).max(-stored)

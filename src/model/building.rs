@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use super::{Battery, OwnTariff, Series};
+use super::{Battery, Connection, OwnTariff, Series};
 
 /// What a building expects of its demand or generation, in kWh per step.
 #[derive(Clone, Debug, PartialEq)]
@@ -56,4 +56,16 @@ pub struct Building {
     pub import_limit_kwh: f64,
     /// The most that its connection exports in a step, in kWh. Infinite without a limit.
     pub export_limit_kwh: f64,
+}
+
+impl Building {
+    /// The limits of its connection.
+    pub fn connection(&self) -> Connection {
+        Connection { import_kwh: self.import_limit_kwh, export_kwh: self.export_limit_kwh }
+    }
+
+    /// How much of so much `generation` may be turned down.
+    pub fn curtailable(&self, generation: f64) -> f64 {
+        if self.curtail { generation.max(0.0) } else { 0.0 }
+    }
 }

@@ -3,7 +3,9 @@
 mod battery;
 mod building;
 mod choice;
+mod connection;
 pub mod limits;
+mod market;
 mod options;
 mod random;
 mod row;
@@ -14,12 +16,15 @@ mod tariff;
 
 pub use battery::Battery;
 pub use building::{Building, Forecast};
+pub use connection::{Connection, Load};
+pub use market::Market;
 pub use options::{
-    Admm, Aggregate, Check, CurrentStep, ForecastSource, Options, PairValue, Settle, Share, Solver,
+    Admm, Aggregate, Check, Clear, CurrentStep, ForecastSource, Guarantee, Horizon, Key, Options,
+    PairValue, Preset, Settings, Settle, Share, Solver,
 };
-pub use random::{Purpose, Random, Seed, Streams};
+pub use random::{Purpose, Random, Secret, Seed, Streams};
 pub use row::Row;
 pub use scenario::Scenario;
 pub use scheme::{Announcement, Conflict, Formation, Grouping, Matching, Scheme};
 pub use series::Series;
-pub use tariff::{OwnTariff, Prices, Tariff};
+pub use tariff::{Contract, OwnTariff, Prices, Tariff};

@@ -1,7 +1,9 @@
-use std::ops::RangeInclusive;
+use std::{fmt, ops::RangeInclusive};
 
+use hkdf::Hkdf;
 use rand_chacha::ChaCha20Rng;
 use rand_core::{Rng, SeedableRng};
+use sha2::Sha256;
 
 /// What random numbers are drawn for. No two purposes share a stream.
 #[derive(Clone, Copy, Debug)]
@@ -12,26 +14,56 @@ pub enum Purpose {
     Share,
     /// `--drop-out`.
     DropOut,
-    /// A mask that two members share.
-    PairMask,
-    /// Secrets that all members of a coalition share.
-    GroupSecret,
-    /// A secret of one building.
-    OwnSecret,
+    /// In a version 1 log: a mask that two members share.
+    FirstPairMask,
+    /// In a version 1 log: secrets that all members of a coalition share.
+    FirstGroupSecret,
+    /// A building's secret keys.
+    Keys,
     /// The search for a partition.
     Search,
     /// `--shuffle`.
     Delivery,
 }
 
+/// What a run's keys and privacy noise come from, in place of the public seed.
+#[derive(Clone, Copy)]
+pub struct Secret([u8; 32]);
+
+impl Secret {
+    /// A secret of these bytes, which must be uniformly random.
+    pub fn new(bytes: [u8; 32]) -> Self {
+        Self(bytes)
+    }
+
+    /// Another secret for each `context`. None of them gives away this one, or any other.
+    pub(crate) fn derive(&self, context: &[u8]) -> Self {
+        let mut bytes = [0; 32];
+        let expanded = Hkdf::<Sha256>::new(None, &self.0).expand(context, &mut bytes);
+        expanded.expect("HKDF gives 32 bytes");
+        Self(bytes)
+    }
+}
+
+impl fmt::Debug for Secret {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Secret(..)")
+    }
+}
+
 /// What all of a run's random numbers follow from. No role holds it.
 #[derive(Clone, Copy)]
-pub struct Seed(pub u64);
+pub struct Seed {
+    pub public: u64,
+    /// If there is one, keys and privacy noise follow from it instead.
+    pub secret: Option<Secret>,
+}
 
 impl Seed {
     /// The streams for `purpose` whose first owner is `first`, and whose second is among `seconds`.
     pub fn streams(self, purpose: Purpose, first: u32, seconds: RangeInclusive<u32>) -> Streams {
-        Streams { seed: self, purpose, first, seconds }
+        let secret = self.secret.filter(|_| matches!(purpose, Purpose::Share | Purpose::Keys));
+        Streams { seed: Self { secret, ..self }, purpose, first, seconds }
     }
 }
 
@@ -53,7 +85,9 @@ impl Streams {
     /// The same with the permitted second owner that is nearest to `second`.
     pub fn with(&self, second: u32, occasion: [u32; 2]) -> Random {
         let second = second.clamp(*self.seconds.start(), *self.seconds.end());
-        Random::new(self.seed.0, self.purpose, [self.first, second], occasion)
+        let public = Random::key(self.seed.public, self.purpose, [self.first, second], occasion);
+        let key = self.seed.secret.map_or(public, |secret| secret.derive(&public).0);
+        Random(ChaCha20Rng::from_seed(key))
     }
 }
 
@@ -64,18 +98,24 @@ pub struct Random(ChaCha20Rng);
 impl Random {
     /// The stream that `owners` have for `purpose` on `occasion`.
     pub fn new(seed: u64, purpose: Purpose, owners: [u32; 2], occasion: [u32; 2]) -> Self {
+        Self(ChaCha20Rng::from_seed(Self::key(seed, purpose, owners, occasion)))
+    }
+
+    fn key(seed: u64, purpose: Purpose, owners: [u32; 2], occasion: [u32; 2]) -> [u8; 32] {
         let join = |[high, low]: [u32; 2]| u64::from(high) << 32 | u64::from(low);
         let words = [seed, purpose as u64, join(owners), join(occasion)];
         let mut key = [0; 32];
         for (bytes, word) in key.chunks_exact_mut(8).zip(words) {
             bytes.copy_from_slice(&word.to_le_bytes());
         }
-        Self(ChaCha20Rng::from_seed(key))
+        key
     }
 
-    /// 128 uniform bits.
-    pub fn bits(&mut self) -> u128 {
-        u128::from(self.0.next_u64()) << 64 | u128::from(self.0.next_u64())
+    /// Uniform bytes.
+    pub fn bytes<const N: usize>(&mut self) -> [u8; N] {
+        let mut bytes = [0; N];
+        self.0.fill_bytes(&mut bytes);
+        bytes
     }
 
     /// Uniform in (0, 1).

@@ -50,6 +50,11 @@ impl Scenario {
         &self.changes
     }
 
+    /// Whether any building has a price of its own.
+    pub(crate) fn has_own_tariffs(&self) -> bool {
+        self.buildings.iter().any(|building| building.tariff.is_any())
+    }
+
     /// When `step` begins, if the start is known.
     pub(crate) fn time(&self, step: usize) -> Option<ZonedDateTime> {
         let elapsed = SignedDuration::from_mins(step as i64 * i64::from(self.step_minutes));

@@ -19,6 +19,10 @@ choice! {
         Fixed,
         /// Groups balanced by how their grid plans respond to a community price
         Flexible,
+        /// One checked coalition of everybody, or one per district
+        Community,
+        /// Everybody plans alone, and the grid operator shares the metered energy out by --key
+        Key,
     }
 }
 
@@ -31,6 +35,8 @@ pub enum Formation {
     Clock(Grouping),
     /// Each district's matchmaker chooses them anew at every step.
     Matchmaker(Matching),
+    /// Nobody plans together, and each district's grid operator shares out what was metered.
+    Operator,
 }
 
 /// Groups that are known before the run.
@@ -38,6 +44,8 @@ pub enum Formation {
 pub enum Grouping {
     /// One of everybody.
     Everybody,
+    /// One per district.
+    Districts,
     /// As the scenario names them, or else in file order.
     Named,
 }
@@ -66,6 +74,8 @@ pub enum Announcement {
     Cost,
     /// Its cost, with the grid plan, prices and bounds.
     CostAndPlan,
+    /// What their meter read.
+    Reading,
 }
 
 /// What a scheme cannot run with.
@@ -77,6 +87,10 @@ pub enum Conflict {
     Districts,
     /// A district of more than [`super::limits::BOTTOM_UP_BUILDINGS`].
     LargeDistrict,
+    /// `--min-size` above 2.
+    MinSize,
+    /// Buildings with prices of their own.
+    OwnTariffs,
 }
 
 /// All that sets a scheme apart.
@@ -86,6 +100,8 @@ pub struct Design {
     pub announcement: Announcement,
     /// Whether `--check` applies.
     pub is_checked: bool,
+    /// Whether a solve starts from the last step's plans and prices.
+    pub carries_over: bool,
     /// The built-in policy that its logs keep to.
     pub policy: &'static str,
     /// What it refuses, each with the reason and the mend.
@@ -98,10 +114,16 @@ impl Scheme {
             Conflict::BlurredPlans,
             "tells the matchmaker exact values: drop --share, or use limited or flexible",
         );
+        const PAIRS: (Conflict, &str) = (
+            Conflict::MinSize,
+            "solves pairs on the way to larger coalitions: drop --min-size, or use community, \
+             flexible or fixed",
+        );
         let standing = |formation| Design {
             formation,
             announcement: Announcement::Ready,
             is_checked: true,
+            carries_over: false,
             policy: "limited",
             refuses: &[],
         };
@@ -111,7 +133,10 @@ impl Scheme {
             ..standing(Formation::Matchmaker(matching))
         };
         match self {
-            Self::Limited => matched(Matching::ByBound, Announcement::GridPlan, "limited"),
+            Self::Limited => Design {
+                refuses: &[PAIRS],
+                ..matched(Matching::ByBound, Announcement::GridPlan, "limited")
+            },
             Self::Decentralised => standing(Formation::Nobody),
             Self::Centralised => {
                 Design { is_checked: false, ..standing(Formation::Clock(Grouping::Everybody)) }
@@ -119,6 +144,7 @@ impl Scheme {
             Self::BottomUp => Design {
                 refuses: &[
                     EXACT_VALUES,
+                    PAIRS,
                     (
                         Conflict::LargeDistrict,
                         "solves every pair, of at most 2000 buildings: set --district-size",
@@ -129,12 +155,31 @@ impl Scheme {
             Self::Optimal => Design {
                 refuses: &[
                     EXACT_VALUES,
+                    PAIRS,
                     (Conflict::Districts, "partitions the whole community: drop --district-size"),
+                    (
+                        Conflict::OwnTariffs,
+                        "proves its result by bounds that need a convex problem, and own tariffs \
+                         are not convex: use another scheme",
+                    ),
                 ],
                 ..matched(Matching::Search, Announcement::CostAndPlan, "values")
             },
             Self::Fixed => standing(Formation::Clock(Grouping::Named)),
             Self::Flexible => matched(Matching::Balancing, Announcement::GridPlan, "flexible"),
+            Self::Community => {
+                Design { carries_over: true, ..standing(Formation::Clock(Grouping::Districts)) }
+            }
+            Self::Key => Design {
+                announcement: Announcement::Reading,
+                is_checked: false,
+                policy: "key",
+                refuses: &[(
+                    Conflict::MinSize,
+                    "shows the operator every single reading: drop --min-size, or use community",
+                )],
+                ..standing(Formation::Operator)
+            },
         }
     }
 }
@@ -143,6 +188,11 @@ impl Design {
     /// The matchmakers' method, if there are any.
     pub fn matching(&self) -> Option<Matching> {
         if let Formation::Matchmaker(matching) = self.formation { Some(matching) } else { None }
+    }
+
+    /// Whether buildings ever plan together.
+    pub fn plans_together(&self) -> bool {
+        !matches!(self.formation, Formation::Nobody | Formation::Operator)
     }
 
     /// Whether `--max-size` limits its coalitions.

@@ -27,10 +27,57 @@ pub struct OwnTariff {
     pub sharing_fee: Option<Series>,
 }
 
+impl OwnTariff {
+    /// Whether it has any price at all.
+    pub fn is_any(&self) -> bool {
+        self.buy.is_some() || self.sell.is_some() || self.sharing_fee.is_some()
+    }
+}
+
 impl Tariff {
+    /// The prices of a building with these of its `own`.
+    pub fn contract(&self, own: &OwnTariff) -> Contract {
+        Contract {
+            buy: own.buy.as_ref().unwrap_or(&self.buy).clone(),
+            sell: own.sell.as_ref().unwrap_or(&self.sell).clone(),
+            sharing_fee: own.sharing_fee.as_ref().or(self.sharing_fee.as_ref()).cloned(),
+        }
+    }
+
+    /// The price of trades within the community at `step`.
+    pub fn internal_price(&self, step: usize) -> f64 {
+        let fee = self.sharing_fee.as_ref().map_or(0.0, |fee| fee[step]);
+        let midway = 0.5 * (self.buy[step] - fee + self.sell[step]);
+        self.internal.as_ref().map_or(midway, |internal| internal[step])
+    }
+}
+
+/// The prices that hold for one building, per kWh. Cheap to clone.
+#[derive(Clone, Debug)]
+pub struct Contract {
+    /// Paid for energy from the grid.
+    pub buy: Series,
+    /// Earned for energy sent to the grid.
+    pub sell: Series,
+    /// Paid on energy received from others.
+    pub sharing_fee: Option<Series>,
+}
+
+impl Contract {
     /// The prices of the steps in `window`.
     pub fn window(&self, window: Range<usize>) -> Prices<'_> {
         Prices { buy: &self.buy[window.clone()], sell: &self.sell[window] }
+    }
+
+    /// The fee at `step`.
+    pub fn fee(&self, step: usize) -> f64 {
+        self.sharing_fee.as_ref().map_or(0.0, |fee| fee[step])
+    }
+
+    /// What a shared kWh stands in for at `step`: the buy price less the fee if the meter's `draw`
+    /// is an import, and else the sell price.
+    pub fn worth(&self, step: usize, draw: f64) -> f64 {
+        if draw > 0.0 { self.buy[step] - self.fee(step) } else { self.sell[step] }
     }
 }
 

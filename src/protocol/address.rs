@@ -7,6 +7,8 @@ pub enum Role {
     Clock,
     /// Chooses the coalitions of a district.
     Matchmaker,
+    /// Shares out a district's metered energy by a key.
+    Operator,
     /// Solves and checks for one coalition.
     Coordinator,
     /// Holds one building's private data.
@@ -19,6 +21,7 @@ impl Role {
         match self {
             Self::Clock => "clock",
             Self::Matchmaker => "matchmaker",
+            Self::Operator => "operator",
             Self::Coordinator => "coordinator",
             Self::Building => "building",
         }
@@ -46,10 +49,10 @@ impl Address {
             Role::Coordinator => {
                 ["/", id, ".", number.format(self.size)].into_iter().for_each(write)
             }
-            Role::Matchmaker if self.index > 0 => {
+            Role::Matchmaker | Role::Operator if self.index > 0 => {
                 ["/", number.format(self.index + 1)].into_iter().for_each(write)
             }
-            Role::Matchmaker | Role::Clock => {}
+            Role::Matchmaker | Role::Operator | Role::Clock => {}
         }
     }
 }
@@ -61,6 +64,10 @@ pub struct Clock;
 /// The matchmaker of a district.
 #[derive(Clone, Copy, Debug)]
 pub struct Matchmaker(pub u32);
+
+/// The grid operator of a district.
+#[derive(Clone, Copy, Debug)]
+pub struct Operator(pub u32);
 
 /// The building at a position in the scenario.
 #[derive(Clone, Copy, Debug)]
@@ -94,6 +101,12 @@ impl From<Clock> for Address {
 impl From<Matchmaker> for Address {
     fn from(Matchmaker(index): Matchmaker) -> Self {
         Self { role: Role::Matchmaker, index, size: 0 }
+    }
+}
+
+impl From<Operator> for Address {
+    fn from(Operator(index): Operator) -> Self {
+        Self { role: Role::Operator, index, size: 0 }
     }
 }
 

@@ -2,8 +2,11 @@
 
 use smallvec::SmallVec;
 
-use super::Shares;
-use crate::{model::Battery, solve::Steps};
+use super::{Shares, model::Model};
+use crate::{
+    model::{Battery, Connection},
+    solve::Steps,
+};
 
 /// Buildings, as positions in the scenario, in ascending order.
 pub type Members = SmallVec<[u32; 8]>;
@@ -27,6 +30,8 @@ pub enum Shape {
     Action,
     /// A list of numbers or, when masked, of 32-digit hexadecimal strings.
     Shares,
+    /// A [`PublicKey`], as 64 hexadecimal digits.
+    Key,
     /// A [`Model`], as an object.
     Model,
 }
@@ -48,6 +53,9 @@ pub trait Field {
 
     /// Appends it as JSON.
     fn write(&self, json: &mut Json);
+
+    /// Makes it exactly what [`Self::write`] says, by turning each −0 into 0.
+    fn normalise(&mut self) {}
 }
 
 mod sealed {
@@ -66,7 +74,7 @@ macro_rules! shareable {
     )*};
 }
 
-shareable!(bool, u32, f64, Steps, Members, Vec<Members>, Action, Shares);
+shareable!(bool, u32, f64, Steps, Members, Vec<Members>, Action, Shares, PublicKey);
 impl<T: Shareable> sealed::Sealed for Option<T> {}
 impl<T: Shareable> Shareable for Option<T> {}
 
@@ -81,14 +89,9 @@ pub enum Action {
     Dissolve,
 }
 
-/// All that a building plans with. Not [`Shareable`].
-#[derive(Clone, Debug)]
-pub struct Model {
-    /// Expected demand less generation, in kWh per step.
-    pub net_load: Steps,
-    /// Its battery, with the present charge as `initial_kwh`.
-    pub battery: Battery,
-}
+/// A building's X25519 public key.
+#[derive(Clone, Copy, Debug)]
+pub struct PublicKey(pub [u8; 32]);
 
 /// JSON text under construction.
 #[derive(Debug, Default)]
@@ -124,7 +127,7 @@ impl Json {
 }
 
 macro_rules! field {
-    ($type:ty, $shape:ident, |$value:ident, $json:ident| $bytes:expr, $write:expr) => {
+    ($type:ty, $shape:ident, |$value:ident, $json:ident| $bytes:expr, $write:expr $(, $normalise:expr)?) => {
         impl Field for $type {
             const SHAPE: Shape = Shape::$shape;
 
@@ -139,6 +142,12 @@ macro_rules! field {
                 let $value = self;
                 $write
             }
+
+            $(#[inline]
+            fn normalise(&mut self) {
+                let $value = self;
+                $normalise
+            })?
         }
     };
 }
@@ -153,9 +162,12 @@ field!(
         0.0 => json.0.push(b'0'),
         number if number.is_finite() => json.raw(zmij::Buffer::new().format_finite(number)),
         _ => json.raw("null"),
-    }
+    },
+    *number += 0.0
 );
-field!(Steps, Steps, |steps, json| 8 * steps.len(), json.list(steps, f64::write));
+field!(Steps, Steps, |steps, json| 8 * steps.len(), json.list(steps, f64::write), {
+    steps.iter_mut().for_each(f64::normalise)
+});
 field!(Members, Members, |members, json| 4 * members.len(), json.list(members, u32::write));
 field!(Vec<Members>, Groups, |groups, json| groups.iter().map(Field::bytes).sum(), {
     json.list(groups, Members::write)
@@ -178,18 +190,47 @@ field!(
         Shares::Plain(values) => values.write(json),
         Shares::Masked(words) =>
             json.list(words, |word, json| json.raw(&format!("\"{word:032x}\""))),
+    },
+    if let Shares::Plain(values) = shares {
+        values.normalise()
     }
 );
-field!(Model, Model, |model, json| model.net_load.bytes() + 5 * 8, {
-    json.raw("{");
-    json.entry("net_load", &model.net_load);
-    json.entry("capacity_kwh", &model.battery.capacity_kwh);
-    json.entry("step_limit_kwh", &model.battery.step_limit_kwh);
-    json.entry("charge_efficiency", &model.battery.charge_efficiency);
-    json.entry("discharge_efficiency", &model.battery.discharge_efficiency);
-    json.entry("stored_kwh", &model.battery.initial_kwh);
-    json.raw("}");
+field!(PublicKey, Key, |key, json| key.0.len(), {
+    json.raw("\"");
+    key.0.iter().for_each(|byte| json.raw(&format!("{byte:02x}")));
+    json.raw("\"");
 });
+field!(
+    Model,
+    Model,
+    |model, json| {
+        let (lists, numbers) = model.extras();
+        let extras = lists.iter().map(|(_, list)| list.bytes()).sum::<usize>()
+            + numbers.iter().map(|(_, number)| number.bytes()).sum::<usize>();
+        model.net_load.bytes() + 5 * 8 + extras
+    },
+    {
+        json.raw("{");
+        json.entry("net_load", &model.net_load);
+        json.entry("capacity_kwh", &model.battery.capacity_kwh);
+        json.entry("step_limit_kwh", &model.battery.step_limit_kwh);
+        json.entry("charge_efficiency", &model.battery.charge_efficiency);
+        json.entry("discharge_efficiency", &model.battery.discharge_efficiency);
+        json.entry("stored_kwh", &model.battery.initial_kwh);
+        let (lists, numbers) = model.extras();
+        lists.iter().for_each(|(name, list)| json.entry(name, list));
+        numbers.iter().for_each(|(name, number)| json.entry(name, number));
+        json.raw("}");
+    },
+    {
+        let Model { net_load, battery, curtailable, floor, connection } = model;
+        let Battery { capacity_kwh, step_limit_kwh, initial_kwh, wear_per_kwh, .. } = battery;
+        let Connection { import_kwh, export_kwh } = connection;
+        let numbers =
+            [capacity_kwh, step_limit_kwh, initial_kwh, wear_per_kwh, import_kwh, export_kwh];
+        net_load.iter_mut().chain(curtailable).chain(floor).chain(numbers).for_each(f64::normalise)
+    }
+);
 
 impl<T: Field> Field for Option<T> {
     const SHAPE: Shape = T::SHAPE;
@@ -205,5 +246,10 @@ impl<T: Field> Field for Option<T> {
 
     fn write(&self, json: &mut Json) {
         self.iter().for_each(|value| value.write(json));
+    }
+
+    #[inline]
+    fn normalise(&mut self) {
+        self.iter_mut().for_each(T::normalise);
     }
 }

@@ -1,96 +1,104 @@
 //! `--aggregate masked`: masks that cancel in a coalition's sum.
-//!
-//! Key agreement is modelled, not run. The keys that two members, or all members, would agree on
-//! are derived from the run's seed, and only buildings derive them.
 
-use super::Shares;
-use crate::{
-    model::{Purpose, Random, Seed},
-    solve::Steps,
+use super::{
+    Members, Shares,
+    address::Coordinator,
+    keys::{Keyring, Keystream},
 };
+use crate::solve::Steps;
 
 /// A member shares masks with so many members on either side of it, in a ring. That is everybody in
 /// a coalition of up to nine, and keeps the work linear in larger ones.
 const NEIGHBOURS: usize = 4;
 
-/// One building's keys. It yields the masks that this building shares, and no others.
-pub struct Keyring {
-    seed: Seed,
-    me: u32,
-}
+/// The round under which clearing is masked. No solve has it.
+const CLEARING: u32 = u32::MAX;
 
-impl Keyring {
-    /// The keys of the building at the position `me`.
-    pub fn new(seed: Seed, me: u32) -> Self {
-        Self { seed, me }
+/// The member at `place` among `members` and its neighbours, in ascending order.
+pub fn ring(members: &[u32], place: usize) -> Members {
+    let count = members.len();
+    if count <= 2 * NEIGHBOURS + 1 {
+        return Members::from_slice(members);
     }
+    let around = |k: usize| members[(place + count + k - NEIGHBOURS) % count];
+    let mut ring: Members = (0..=2 * NEIGHBOURS).map(around).collect();
+    ring.sort_unstable();
+    ring
 }
 
-/// How a member hands over numbers during one exchange with a coordinator.
-pub struct Masker(Option<Box<Keys>>);
-
-struct Keys {
+/// How a member hands over numbers during one exchange with a coordinator. The default hides nothing.
+#[derive(Default)]
+pub struct Masker {
     /// A stream per neighbour, and whether this side adds it or subtracts it.
-    pairs: Vec<(Random, bool)>,
-    /// Known to all members. The first draws the pads that seal sums; the others draw them to unseal.
-    sealing: Random,
-    unsealing: Random,
-    own: Random,
-    /// A positive factor that all members know.
-    blinding: f64,
-    is_leader: bool,
+    pairs: Vec<(Keystream, bool)>,
     members: usize,
+    group: Option<Box<Group>>,
+}
+
+/// What hides even the sums while a coalition clears.
+struct Group {
+    /// Known to all members. The first draws the pads that seal sums; all draw them to unseal.
+    sealing: Option<Keystream>,
+    unsealing: Keystream,
+    /// Known to all members.
+    factors: Keystream,
+    /// The factor of the latest ratio.
+    ratio_factor: f64,
+    own: Keystream,
 }
 
 impl Masker {
-    /// A building's masker on `occasion`, a step and a round. Without `peers` it hides nothing.
-    pub fn new(keyring: &Keyring, peers: Option<&[u32]>, occasion: [u32; 2]) -> Self {
-        let Keyring { seed: Seed(seed), me } = *keyring;
-        Self(peers.map(|peers| {
-            let (members, place) = (peers.len(), peers.partition_point(|&peer| peer < me));
-            let mut neighbours: Vec<u32> = (1..=NEIGHBOURS.min(members / 2))
-                .flat_map(|k| {
-                    [peers[(place + k) % members], peers[(place + members - k) % members]]
-                })
-                .collect();
-            neighbours.dedup();
-            let pair = |peer: u32| {
-                (
-                    Random::new(seed, Purpose::PairMask, [me.min(peer), me.max(peer)], occasion),
-                    me < peer,
-                )
-            };
-            let mut group =
-                Random::new(seed, Purpose::GroupSecret, [peers[0], members as u32], occasion);
-            let blinding = (1.0 + group.uniform()) * f64::from(1u32 << group.below(12)) / 64.0;
-            Box::new(Keys {
-                pairs: neighbours.into_iter().map(pair).collect(),
-                sealing: group.clone(),
-                unsealing: group,
-                own: Random::new(seed, Purpose::OwnSecret, [me, 0], occasion),
-                blinding,
-                is_leader: place == 0,
-                members,
-            })
-        }))
+    /// A member's masker for the solve on `occasion`, a step and a round.
+    pub fn new(
+        keyring: &Keyring,
+        (coordinator, peers): (Coordinator, &[u32]),
+        occasion: [u32; 2],
+    ) -> Result<Self, String> {
+        let pair = |&peer: &u32| Ok((keyring.pair_stream(peer, occasion)?, keyring.me < peer));
+        let pairs = peers.iter().filter(|&&peer| peer != keyring.me).map(pair);
+        let members = coordinator.size as usize;
+        Ok(Self { pairs: pairs.collect::<Result<_, String>>()?, members, group: None })
+    }
+
+    /// Its masker for the clearing of `step`, once it has the group's key.
+    pub fn for_clearing(
+        keyring: &Keyring,
+        coalition: (Coordinator, &[u32]),
+        step: u32,
+    ) -> Result<Self, String> {
+        let pads = || keyring.group_stream([step, 0]);
+        let group = Group {
+            sealing: (keyring.me == coalition.0.leader).then(pads),
+            unsealing: pads(),
+            factors: keyring.group_stream([step, 1]),
+            ratio_factor: 1.0,
+            own: keyring.own_stream([step, CLEARING]),
+        };
+        Ok(Self {
+            group: Some(Box::new(group)),
+            ..Self::new(keyring, coalition, [step, CLEARING])?
+        })
     }
 
     /// Hides `values`, so that the coordinator can read only their sum over all members.
     #[inline]
     pub fn mask(&mut self, values: &[f64]) -> Result<Shares, String> {
-        match &mut self.0 {
-            None => Ok(Shares::Plain(Steps::from_slice(values))),
-            Some(keys) => keys.mask(values).map(Shares::Masked),
+        if self.pairs.is_empty() {
+            return Ok(Shares::Plain(Steps::from_slice(values)));
         }
+        let mut words = Shares::encode(values, self.members).map_err(|value| {
+            format!("{value:e} is too large to mask; use larger units or --aggregate plain")
+        })?;
+        self.pairs.iter_mut().for_each(|(stream, adds)| stream.apply(&mut words, *adds));
+        Ok(Shares::Masked(words))
     }
 
     /// Hides `values`, so that the coordinator can add them but only members can read the sum.
     pub fn seal(&mut self, values: &[f64]) -> Result<Shares, String> {
         let mut shares = self.mask(values)?;
-        if let (Some(keys), Shares::Masked(words)) = (&mut self.0, &mut shares)
-            && keys.is_leader
-        {
-            words.iter_mut().for_each(|word| *word = word.wrapping_add(keys.sealing.bits()));
+        let pads = self.group.as_mut().and_then(|group| group.sealing.as_mut());
+        if let (Some(pads), Shares::Masked(words)) = (pads, &mut shares) {
+            pads.apply(words, true);
         }
         Ok(shares)
     }
@@ -98,54 +106,76 @@ impl Masker {
     /// Reads the sum of sealed values. Sums are unsealed in the order in which they were sealed.
     pub fn unseal(&mut self, sum: &Shares) -> Steps {
         let mut sum = sum.clone();
-        if let (Some(keys), Shares::Masked(words)) = (&mut self.0, &mut sum) {
-            words.iter_mut().for_each(|word| *word = word.wrapping_sub(keys.unsealing.bits()));
+        if let (Some(group), Shares::Masked(words)) = (&mut self.group, &mut sum) {
+            group.unsealing.apply(words, false);
         }
         sum.open()
     }
 
+    /// A new positive factor that all members know, from 2⁻⁶ to 2⁶.
+    fn factor(&mut self) -> f64 {
+        self.group.as_mut().map_or(1.0, |group| {
+            let octaves = 12.0 * group.factors.uniform();
+            (1.0 + octaves.fract()) * f64::from(1u32 << octaves as u32) / 64.0
+        })
+    }
+
+    /// Masks values, each scaled so that its sum keeps only its sign.
+    pub fn blind_signs(&mut self, values: impl IntoIterator<Item = f64>) -> Result<Shares, String> {
+        let scaled: Steps = values.into_iter().map(|value| value * self.factor()).collect();
+        self.mask(&scaled)
+    }
+
     /// Masks two values, scaled so that their sums keep only their ratio.
     pub fn blind_ratio(&mut self, values: [f64; 2]) -> Result<Shares, String> {
-        let factor = self.0.as_ref().map_or(1.0, |keys| keys.blinding);
+        let factor = self.factor();
+        self.group.iter_mut().for_each(|group| group.ratio_factor = factor);
         self.mask(&values.map(|value| value * factor))
+    }
+
+    /// The true size of an amount that was worked out from the latest ratio's sums.
+    pub fn unblind(&self, amount: f64) -> f64 {
+        amount / self.group.as_ref().map_or(1.0, |group| group.ratio_factor)
     }
 
     /// Masks two values, scaled and shifted so that their sums keep only their order.
     pub fn blind_order(&mut self, values: [f64; 2]) -> Result<Shares, String> {
         let size = values[0].abs() + values[1].abs();
-        let offset = self.0.as_mut().map_or(0.0, |keys| size * 4.0 * keys.own.uniform());
+        let offset = self.group.as_mut().map_or(0.0, |group| size * 4.0 * group.own.uniform());
         self.blind_ratio(values.map(|value| value + offset))
-    }
-}
-
-impl Keys {
-    fn mask(&mut self, values: &[f64]) -> Result<Vec<u128>, String> {
-        let mask_one = |&value: &f64| {
-            let word = Shares::encode(value, self.members).ok_or_else(|| {
-                format!("{value:e} is too large to mask; use larger units or --aggregate plain")
-            })?;
-            Ok(self.pairs.iter_mut().fold(word, |word, (stream, adds)| {
-                if *adds {
-                    word.wrapping_add(stream.bits())
-                } else {
-                    word.wrapping_sub(stream.bits())
-                }
-            }))
-        };
-        values.iter().map(mask_one).collect()
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::{Purpose, Random};
 
     fn maskers(members: u32) -> Vec<Masker> {
-        let peers: Vec<u32> = (0..members).map(|k| 3 * k + 1).collect();
-        peers
-            .iter()
-            .map(|&me| Masker::new(&Keyring::new(Seed(7), me), Some(&peers), [2, 1]))
-            .collect()
+        let members: Vec<u32> = (0..members).map(|k| 3 * k + 1).collect();
+        let keyring = |&me: &u32| Keyring::new(me, Random::new(7, Purpose::Keys, [me, 0], [0, 0]));
+        let mut keyrings: Vec<_> = members.iter().map(keyring).collect();
+        let public: Vec<_> = keyrings.iter().map(Keyring::public_key).collect();
+        let mut wrapped = None;
+        let mut masker = |(place, keyring): (usize, &mut Keyring)| {
+            let peers = ring(&members, place);
+            for peer in keyring.strangers(&peers) {
+                keyring.agree(peer, public[peer as usize / 3]).unwrap();
+            }
+            match &wrapped {
+                Some(key) => keyring.unwrap_group_key(members[place - 1], 2, key).unwrap(),
+                None => keyring.found_group(2),
+            }
+            wrapped = members.get(place + 1).map(|&next| keyring.wrap_group_key(next, 2).unwrap());
+            Masker::for_clearing(keyring, (Coordinator::of(&members), &peers), 2).unwrap()
+        };
+        keyrings.iter_mut().enumerate().map(&mut masker).collect()
+    }
+
+    #[test]
+    fn a_public_key_of_low_order_is_refused() {
+        let mut keyring = Keyring::new(0, Random::new(7, Purpose::Keys, [0, 0], [0, 0]));
+        assert!(keyring.agree(1, crate::protocol::PublicKey([0; 32])).is_err());
     }
 
     #[test]

@@ -4,7 +4,8 @@
 //! they say otherwise. [`Shares`] are only ever summed, so `--aggregate masked` can hide them.
 
 use super::{
-    Action, Address, Field, Json, Kind, Members, Model, Phase, Role, Shares, Tier, schema::protocol,
+    Action, Address, Field, Json, Kind, Members, Model, Phase, PublicKey, Role, Shares, Tier,
+    schema::protocol,
 };
 use crate::solve::Steps;
 
@@ -22,7 +23,7 @@ protocol! {
     }
 
     /// The sender has done what it was asked, and has nothing to tell.
-    Ready = "ready", Form, Limited, [Building => Clock, Coordinator => Clock, Building => Coordinator] {}
+    Ready = "ready", Form, Limited, [Building => Clock, Coordinator => Clock, Building => Coordinator, Operator => Clock] {}
 
     /// A coalition's aggregate grid plan (15). A building that is alone speaks for itself.
     Offer = "offer", Form, Limited, [Building => Matchmaker, Coordinator => Matchmaker] {
@@ -46,6 +47,18 @@ protocol! {
         grid_plan: Steps,
     }
 
+    /// What a building's meter showed.
+    Reading = "reading", Form, Key, [Building => Operator] {
+        /// Its draw in each step that is applied.
+        draw: Steps,
+    }
+
+    /// A building's part under the key.
+    Allocation = "allocation", Form, Key, [Operator => Building] {
+        /// What it received in each step that is applied; negative if it gave.
+        trade: Steps,
+    }
+
     /// Asks a coordinator to solve (9) for a coalition.
     Convene = "convene", Form, Limited, [Matchmaker => Coordinator, Clock => Coordinator] {
         /// The coalition.
@@ -60,8 +73,14 @@ protocol! {
     Invite = "invite", Form, Limited, [Coordinator => Building] {
         /// As in `convene`.
         round: u32,
-        /// With masks only: the members to share them with.
+        /// With masks only: the member, and its neighbours in the coalition's ring.
         peers: Option<Members>,
+    }
+
+    /// Agrees on the key of the masks between two neighbours, the first time that they meet.
+    Handshake = "handshake", Form, Limited, [Building => Building] {
+        /// The sender's X25519 public key.
+        key: PublicKey,
     }
 
     /// Where a member starts the tuned ADMM from.
@@ -72,6 +91,10 @@ protocol! {
         scale: Shares,
         /// One value: its gross bill, which sets the tolerance.
         gross: Shares,
+        /// With fees, wear or own tariffs, one value: what those add to the cost of its plan.
+        own_cost: Option<Shares>,
+        /// `community` under MPC, one value: the mean square of its forecasts' errors, rounded.
+        variance: Option<Shares>,
     }
 
     /// One ADMM iteration: the result of (20b) and (20c).
@@ -86,6 +109,8 @@ protocol! {
         floor: Option<f64>,
         /// Whether the member's last bid belongs to the best plan so far.
         keep: bool,
+        /// With own tariffs: present if members choose anew where to give and where to take.
+        turn: Option<bool>,
     }
 
     /// A member's solution of (20a).
@@ -98,11 +123,13 @@ protocol! {
         cost: Shares,
         /// Tuned: how far `C` lies from its consensus trade `z`.
         movement: Option<Shares>,
+        /// Tuned: as in `opening`.
+        own_cost: Option<Shares>,
     }
 
     /// A member's whole model.
     Disclosure = "disclosure", Form, Disclosure, [Building => Coordinator] {
-        /// Its net load, battery and state of charge.
+        /// Its net load, battery and state of charge, and any curtailment and limits.
         model: Model,
     }
 
@@ -168,24 +195,60 @@ protocol! {
 
     /// Opens the clearing.
     Call = "call", Check, Limited, [Coordinator => Building] {
-        /// With masks only: the members to share them with.
+        /// With masks only: the member, and its neighbours in the coalition's ring.
         peers: Option<Members>,
     }
 
-    /// What a member plans to buy and sell. With masks, even the sums are hidden from the coordinator.
-    Position = "position", Check, Limited, [Building => Coordinator] {
-        /// Bought, then sold, for each step that is applied.
-        joint: Shares,
-        /// Ledger: the same two values under its stand-alone plan.
-        netted: Option<Shares>,
+    /// With masks: hands the secret that all members share on to the next of them.
+    GroupKey = "group_key", Check, Limited, [Building => Building] {
+        /// One value: the secret, under the mask of these two.
+        key: Shares,
     }
 
-    /// The sums of the positions, from which each member finds its pro rata trade.
+    /// What a member could lose, before its meter is read. With masks, each value is scaled by a secret.
+    Risk = "risk", Check, Limited, [Building => Coordinator] {
+        /// Eight values: its least margin and its stake, at the lowest and the highest price, after
+        /// all, a half, a quarter and an eighth of the plan.
+        margins: Shares,
+    }
+
+    /// Has the members clear a part of their plan.
+    Proceed = "proceed", Check, Limited, [Coordinator => Building] {
+        /// How far each battery goes from its shadow's action (0) towards the plan (1).
+        part: f64,
+    }
+
+    /// With own tariffs: one step of the search for the clearing price. With masks, scaled by secrets.
+    Excess = "excess", Check, Limited, [Building => Coordinator] {
+        /// For each plan and each step that is applied: what it would take at the price that is tried.
+        excess: Shares,
+    }
+
+    /// Answers the excesses.
+    Direction = "direction", Check, Limited, [Coordinator => Building] {
+        /// For each of them, 1 if the price must rise and 0 if not.
+        rise: Steps,
+    }
+
+    /// What a member buys and sells. With masks, even the sums are hidden from the coordinator.
+    Position = "position", Check, Limited, [Building => Coordinator] {
+        /// Bought, then sold, for each step that is applied. With own tariffs each comes in two
+        /// parts: at any price that is still in question, and only at some.
+        joint: Shares,
+        /// Ledger: the same under its stand-alone plan.
+        netted: Option<Shares>,
+        /// `--guarantee key`, two values: what its shadow buys and sells.
+        shadow: Option<Shares>,
+    }
+
+    /// The sums of the positions, from which each member finds its trade.
     Clearing = "clearing", Check, Limited, [Coordinator => Building] {
         /// The sums of `joint`.
         joint: Shares,
-        /// Ledger: the sums of `netted`.
+        /// The sums of `netted`.
         netted: Option<Shares>,
+        /// The sums of `shadow`.
+        shadow: Option<Shares>,
     }
 
     /// A member's terms of (22). With masks, both are scaled and shifted by secrets.
@@ -206,8 +269,10 @@ protocol! {
     Margin = "margin", Check, Limited, [Building => Coordinator] {
         /// Two values: its surplus and its shortfall after the coalition's plan.
         joint: Shares,
-        /// The same after the netted stand-alone plans.
-        netted: Shares,
+        /// The same after the netted stand-alone plans, unless the coalition falls back together.
+        netted: Option<Shares>,
+        /// With a stake, one value: its margin after the coalition's plan, plus the stake.
+        staked: Option<Shares>,
     }
 
     /// The sums of the members' margins.
@@ -217,9 +282,11 @@ protocol! {
         /// The shortfall after the coalition's plan.
         joint_shortfall: f64,
         /// The surplus after the netted stand-alone plans.
-        netted_surplus: f64,
+        netted_surplus: Option<f64>,
         /// The shortfall after the netted stand-alone plans.
-        netted_shortfall: f64,
+        netted_shortfall: Option<f64>,
+        /// With a stake: the sum of the margins and the stakes.
+        staked: Option<f64>,
     }
 
     /// The coalition has cleared its trades, and no check is in force.
@@ -231,6 +298,8 @@ protocol! {
         action: Action,
         /// Ledger: the share of its surplus that each member pays to cover the shortfalls.
         levy: Option<f64>,
+        /// Ledger, if the surpluses fall short: the margin that side payments leave every member with.
+        level: Option<f64>,
     }
 
     /// Ends the run: the building applies its last decision.
@@ -253,6 +322,9 @@ pub trait Payload: Into<Message> {
 
     /// Appends it as a JSON object.
     fn write(&self, json: &mut Json);
+
+    /// Makes it exactly what [`Self::write`] says.
+    fn normalise(&mut self);
 }
 
 /// A message with its envelope, both of which the log records.

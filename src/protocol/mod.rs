@@ -1,7 +1,7 @@
 //! Every message, and who may send it to whom. Start with [`messages`].
 //!
-//! Besides its messages, an actor knows only what is public: the options, the tariff, and the
-//! buildings' ids, districts and fixed groups.
+//! Besides its messages, an actor knows only what is public: the options, the tariff, coarse
+//! bounds on own tariffs, and the buildings' ids, districts and fixed groups.
 //!
 //! # Private data cannot be sent
 //!
@@ -43,14 +43,18 @@
 
 pub mod address;
 mod field;
+mod keys;
 mod masking;
 pub mod messages;
+mod model;
 mod schema;
 mod shares;
 
 pub use address::{Address, Role};
-pub use field::{Action, Field, Json, Members, Model, Shape, Shareable};
-pub use masking::{Keyring, Masker};
+pub use field::{Action, Field, Json, Members, PublicKey, Shape, Shareable};
+pub use keys::Keyring;
+pub use masking::{Masker, ring};
 pub use messages::{CATALOGUE, Letter, Message, Payload};
+pub use model::Model;
 pub use schema::{Kind, Phase, Route, Tier};
 pub use shares::Shares;

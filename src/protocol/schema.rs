@@ -24,6 +24,8 @@ pub enum Tier {
     Flexible,
     /// Added by `bottom-up` and `optimal`, whose matchmaker learns costs.
     Values,
+    /// Added by the `key` scheme, whose operator learns every reading.
+    Key,
     /// Added by `--solver lp`, whose coordinator learns models.
     Disclosure,
 }
@@ -111,6 +113,11 @@ macro_rules! protocol {
                     json.raw("{");
                     $(json.entry(stringify!($field), &self.$field);)*
                     json.raw("}");
+                }
+
+                #[inline]
+                fn normalise(&mut self) {
+                    $(Field::normalise(&mut self.$field);)*
                 }
             }
         )+

@@ -15,10 +15,20 @@ pub enum Shares {
 }
 
 impl Shares {
-    /// `value` in fixed point, if the sum of `members` such values is sure to fit.
-    pub(super) fn encode(value: f64, members: usize) -> Option<u128> {
-        (value.abs() * (members as f64) < (1u64 << 47) as f64)
-            .then_some((value * ONE) as i128 as u128)
+    /// `values` in fixed point, or else the first of which so many `members` could overflow the sum.
+    pub(super) fn encode(values: &[f64], members: usize) -> Result<Vec<u128>, f64> {
+        let fits = |value: &f64| value.abs() * (members as f64) < (1u64 << 47) as f64;
+        if let Some(&large) = values.iter().find(|value| !fits(value)) {
+            return Err(large);
+        }
+        // Two conversions of 64 bits take a fraction of the time of one of 128.
+        let word = |value: &f64| {
+            let (half, shifted) = ((1u128 << 64) as f64, value.abs() * (1 << 16) as f64);
+            let high = shifted as i64;
+            let size = (high as u128) << 64 | u128::from(((shifted - high as f64) * half) as u64);
+            if *value < 0.0 { size.wrapping_neg() } else { size }
+        };
+        Ok(values.iter().map(word).collect())
     }
 
     /// The sum of `parts`, which are alike in form and length.

@@ -8,7 +8,8 @@ use std::{
 use crate::model::{Row, Scenario};
 
 const HEADER: &str = "step,time,building,coalition,demand_kwh,generation_kwh,charge_kwh,discharge_kwh,soc_kwh,\
-    coalition_kwh,grid_kwh,grid_cost,alone_cost,bill,baseline_cost";
+    coalition_kwh,grid_kwh,grid_cost,alone_cost,bill,baseline_cost,baseline_grid_kwh,key_cost,curtailed_kwh,fee,\
+    wear_cost";
 
 /// Text for a CSV cell. What a spreadsheet would run as a formula gets a leading apostrophe, and so
 /// does text that already has one, so that no two texts become the same.
@@ -56,6 +57,11 @@ impl<'a, W: Write> Schedule<'a, W> {
                 row.alone_cost,
                 row.bill,
                 row.baseline_cost,
+                row.baseline_grid_kwh,
+                row.key_cost,
+                row.curtailed_kwh,
+                row.fee,
+                row.wear_cost,
             ] {
                 self.csv.write_field(if value == 0.0 { "0" } else { number.format(value) })?;
             }

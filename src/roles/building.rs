@@ -5,15 +5,18 @@ use super::{
     member,
 };
 use crate::{
-    coalition::sharing,
+    coalition::{account::Terms, dispatch::Setpoint, sharing},
     model::{Announcement, Check, Row},
     protocol::{
-        Letter, Message,
-        address::{Clock, Coordinator, Matchmaker},
-        messages::{Enquiry, Finished, Offer, Quotation, Ready, Response, Signal, Tick, Valuation},
+        Letter, Message, Role,
+        address::{Clock, Coordinator, Matchmaker, Operator},
+        messages::{
+            Allocation, Enquiry, Finished, Offer, Quotation, Reading, Ready, Response, Signal,
+            Tick, Valuation,
+        },
     },
     runtime::Outcome,
-    solve::{Marginal, Plan, Steps, admm},
+    solve::{Plan, Steps, admm},
 };
 
 pub async fn run(mut me: Household) -> Outcome {
@@ -25,8 +28,12 @@ pub async fn run(mut me: Household) -> Outcome {
         if offline.is_none() {
             me.announce();
         }
+        if me.port.commons().rules.announcement == Announcement::Reading {
+            decision = Some(me.accept(me.port.receive::<Allocation>().await.payload()?));
+        }
         let is_due = |letter: &Letter| {
             letter.step == step + u32::from(matches!(letter.message, Message::Tick(_)))
+                && letter.from.role != Role::Building
         };
         loop {
             drop(letter);
@@ -37,7 +44,7 @@ pub async fn run(mut me: Household) -> Outcome {
                     Box::pin(member::negotiate(&mut me, coordinator, invite)).await?
                 }
                 Message::Call(call) => {
-                    decision = Some(Box::pin(member::settle(&me, coordinator, call)).await?)
+                    decision = Some(Box::pin(member::settle(&mut me, coordinator, call)).await?)
                 }
                 Message::Signal(signal) => me.respond(signal),
                 Message::Enquiry(enquiry) => me.quote(enquiry),
@@ -45,15 +52,19 @@ pub async fn run(mut me: Household) -> Outcome {
                 other => return Err(format!("got an unexpected `{}`", other.kind())),
             }
         }
-        me.apply(step, decision, offline.is_some());
+        me.apply(decision, offline.is_some());
     }
     me.port.send(Clock, Finished {});
     Ok(())
 }
 
 impl Household {
+    fn district(&self) -> u32 {
+        self.index / self.port.commons().district_size()
+    }
+
     fn matchmaker(&self) -> Matchmaker {
-        Matchmaker(self.index / self.port.commons().district_size())
+        Matchmaker(self.district())
     }
 
     fn blur(&self, grid_plan: &[f64], round: u32) -> Steps {
@@ -64,73 +75,104 @@ impl Household {
     fn plan_alone(&mut self) {
         let (commons, step, account) = (self.port.commons(), self.port.step(), &mut self.account);
         account.window = commons.window(step);
-        self.forecaster.expect(&account.building, account.window.clone(), &mut account.net_load);
-        self.port.solve(|workspace| account.plan_alone(commons.prices(step), workspace));
+        self.forecaster.expect(&account.building, account.window.clone(), &mut account.expected);
+        self.port.solve(|workspace| account.plan_alone(workspace));
+        if commons.rules.is_warm {
+            self.last_changes.clear();
+            self.last_changes.extend_from_slice(&self.agreement.plan.change);
+        }
         self.agreement.reset(&account.alone);
     }
 
     /// Tells whoever forms the coalitions that it has planned.
     fn announce(&self) {
-        let (commons, draw) = (self.port.commons(), &self.account.alone.draw);
-        let announcement = commons.rules.announcement;
-        if announcement == Announcement::Ready {
-            self.port.send(Clock, Ready {});
-        } else if announcement != Announcement::GridPlan {
-            let gross = admm::gross_bill(&self.account.net_load, draw, self.prices());
-            let valuation = Valuation {
-                cost: self.prices().cost(draw),
-                margin: Some(commons.rules.relative_tolerance * gross),
-                bound: None,
-                grid_plan: (announcement == Announcement::CostAndPlan).then(|| draw.clone()),
-                price: None,
-            };
-            self.port.send(self.matchmaker(), valuation);
-        } else {
-            self.port.send(self.matchmaker(), Offer { size: 1, grid_plan: self.blur(draw, 0) });
+        let (commons, account) = (self.port.commons(), &self.account);
+        let (announcement, draw) = (commons.rules.announcement, &account.alone.draw);
+        match announcement {
+            Announcement::Ready => self.port.send(Clock, Ready {}),
+            Announcement::GridPlan => {
+                self.port.send(self.matchmaker(), Offer { size: 1, grid_plan: self.blur(draw, 0) })
+            }
+            Announcement::Cost | Announcement::CostAndPlan => {
+                let gross = admm::gross_bill(&account.expected.net_load, draw, self.prices());
+                let valuation = Valuation {
+                    cost: account.prices().cost(draw) + account.alone.wear,
+                    margin: Some(commons.rules.relative_tolerance * gross),
+                    bound: None,
+                    grid_plan: (announcement == Announcement::CostAndPlan).then(|| draw.clone()),
+                    price: None,
+                };
+                self.port.send(self.matchmaker(), valuation);
+            }
+            Announcement::Reading => {
+                let read = |t| account.metered(t, account.alone_setpoint(t)).draw;
+                let draw = (0..commons.applied()).map(read).collect();
+                self.port.send(Operator(self.district()), Reading { draw });
+            }
         }
+    }
+
+    /// Its terms under the operator's key.
+    fn accept(&self, Allocation { trade }: &Allocation) -> Decision {
+        let (commons, account) = (self.port.commons(), &self.account);
+        let terms = |(t, &trade): (usize, &f64)| {
+            let price = commons.market.tariff.internal_price(account.window.start + t);
+            Terms { trade, payment: price * trade, ..account.alone_setpoint(t).into() }
+        };
+        let leader = commons.district(self.district()).start;
+        Decision::Stands { leader, terms: trade.iter().enumerate().map(terms).collect() }
     }
 
     /// One step (20a) towards a coalition of the whole district. It wakes an idle battery that a
     /// neighbour could use, and so shows in a grid plan what (18) cannot see.
     fn respond(&self, Signal { price, shift }: &Signal) {
-        let (site, prices, draw) = (self.account.site(), self.prices(), &self.account.alone.draw);
+        let (site, draw) = (self.account.site(), &self.account.alone.draw);
         let imbalance = shift.iter().map(|kwh| kwh.abs()).sum::<f64>() / shift.len() as f64;
-        let softness = (admm::scale(site, draw) + imbalance) / admm::typical_spread(prices);
-        let marginal =
-            |t: usize| Marginal::augmented(prices, t, price[t], draw[t] - shift[t], softness);
-        let mut plan = Plan::default();
-        self.port.solve(|workspace| workspace.solve(site, marginal, &mut plan));
+        let softness = (admm::scale(site, draw) + imbalance) / admm::typical_spread(self.prices());
+        let mut takes = Vec::new();
+        if self.port.commons().market.has_own_tariffs {
+            takes.resize(draw.len(), true);
+            admm::choose_sides(&mut takes, draw, |t, _| shift[t] < 0.0);
+        }
+        let mut trade: Steps = draw.iter().zip(shift).map(|(draw, shift)| draw - shift).collect();
+        let (mut plan, pricing) = (Plan::default(), self.pricing(&takes));
+        self.port.solve(|workspace| {
+            pricing.respond(site, (price, |_| softness), (&mut plan, &mut trade), workspace)
+        });
         self.port.send(self.matchmaker(), Response { grid_plan: self.blur(&plan.draw, 1) });
     }
 
     fn quote(&self, Enquiry { price }: &Enquiry) {
-        let site = self.account.site();
-        let cost = self
-            .port
-            .solve(|workspace| admm::price_taker_cost(site, self.prices(), price, workspace));
+        let (site, pricing) = (self.account.site(), self.pricing(&[]));
+        let cost = self.port.solve(|workspace| pricing.price_taker_cost(site, price, workspace));
         self.port.send(self.matchmaker(), Quotation { cost, draw: self.last_draw.clone() });
     }
 
-    /// Carries out `step`. Without terms from a coalition it acts alone.
-    fn apply(&mut self, step: u32, decision: Option<Decision>, offline: bool) {
-        let commons = self.port.commons();
-        let (prices, building) = (commons.prices(step), self.index as usize);
-        let (agreed, dissolved) = match decision {
-            Some(Decision::Stands { leader, terms }) => (Some((leader as usize, terms)), false),
-            other => (None, other.is_some()),
+    /// What it does alone at step `t` of the window: its own plan, if the ledger allows that.
+    fn act_alone(&self, t: usize) -> Setpoint {
+        let (rules, own) = (&self.port.commons().rules, self.account.alone_setpoint(t));
+        if rules.check != Check::Ledger {
+            return own;
+        }
+        let copied = self.account.copied_setpoint();
+        let (own, margin) = if rules.is_blind {
+            (Setpoint { change: own.change, ..copied }, self.worst_margin(own.change))
+        } else {
+            (own, self.account.margin(own.into()))
         };
-        for t in 0..commons.applied() {
-            let (coalition, mut terms) = match &agreed {
-                Some((leader, terms)) => (*leader, terms[t]),
-                None => (building, self.account.alone_terms(t)),
+        if margin < 0.0 { copied } else { own }
+    }
+
+    /// Carries out the step that it planned last. Without terms from a coalition it acts alone.
+    fn apply(&mut self, decision: Option<Decision>, offline: bool) {
+        let (building, dissolved) =
+            (self.index as usize, matches!(decision, Some(Decision::Dissolved)));
+        for t in 0..self.port.commons().applied() {
+            let (coalition, terms) = match &decision {
+                Some(Decision::Stands { leader, terms }) => (*leader as usize, terms[t]),
+                _ => (building, self.act_alone(t).into()),
             };
-            if agreed.is_none()
-                && commons.rules.check == Check::Ledger
-                && self.account.margin(terms, prices, commons.outlooks[step as usize]) < 0.0
-            {
-                terms = self.account.shadow_terms();
-            }
-            let row = self.account.apply(t, terms, prices);
+            let row = self.account.apply(t, terms);
             self.port.report(Row { building, coalition, dissolved, offline, ..row });
         }
     }

@@ -1,12 +1,12 @@
 //! The clock: drives the steps, has coalitions formed anew, and dissolves those that fail the check.
 
-use super::{port::Port, tally::Tally};
+use super::{port::Port, rules::Rules, tally::Tally};
 use crate::{
     coalition::check,
-    model::{Check, Streams},
+    model::{Check, Guarantee, Streams},
     protocol::{
         Action, Members,
-        address::{Building, Clock, Coordinator, Matchmaker},
+        address::{Building, Clock, Coordinator, Matchmaker, Operator},
         messages::{
             Cleared, Close, Convene, Finish, Finished, LedgerReport, Partition, Ready, Reform,
             StageReport, Tick, Verdict,
@@ -33,6 +33,9 @@ pub async fn run(port: Port<Clock>, drop_outs: Streams) -> Outcome {
             let partitions =
                 port.gather::<Partition>((0..commons.matchmakers()).map(Matchmaker)).await?;
             partitions.iter().flat_map(|partition| partition.coalitions.iter().cloned()).collect()
+        } else if commons.operators() > 0 {
+            port.gather::<Ready>((0..commons.operators()).map(Operator)).await?;
+            Vec::new()
         } else {
             convene_standing(&port, &is_offline).await?
         };
@@ -63,7 +66,7 @@ async fn convene_standing(port: &Port<Clock>, is_offline: &[bool]) -> Outcome<Ve
         .iter()
         .map(|group| group.iter().copied().filter(is_present).collect())
         .collect();
-    coalitions.retain(|members| members.len() > 1);
+    coalitions.retain(|members| members.len() >= commons.rules.min_size);
     coalitions.sort_unstable_by_key(|members| members[0]);
     for members in &coalitions {
         port.send(
@@ -84,7 +87,12 @@ async fn close(port: &Port<Clock>, coalitions: &[Members]) -> Outcome {
     let verdicts: Vec<Verdict> = match port.commons().rules.check {
         Check::None => return port.gather::<Cleared>(coordinators).await.map(drop),
         Check::Stage => port.gather(coordinators).await?.iter().map(judge_stage).collect(),
-        Check::Ledger => port.gather(coordinators).await?.iter().map(judge_ledger).collect(),
+        Check::Ledger => {
+            let judge = |(report, members): (&LedgerReport, &Members)| {
+                judge_ledger(report, members.len(), &port.commons().rules)
+            };
+            port.gather(coordinators).await?.iter().zip(coalitions).map(judge).collect()
+        }
     };
     for (members, verdict) in coalitions.iter().zip(verdicts) {
         port.count(Tally {
@@ -102,14 +110,24 @@ fn judge_stage(report: &StageReport) -> Verdict {
     } else {
         Action::Dissolve
     };
-    Verdict { action, levy: None }
+    Verdict { action, levy: None, level: None }
 }
 
-fn judge_ledger(report: &LedgerReport) -> Verdict {
-    let joint = check::levy(report.joint_surplus, report.joint_shortfall);
-    match (joint, check::levy(report.netted_surplus, report.netted_shortfall)) {
-        (levy @ Some(_), _) => Verdict { action: Action::Joint, levy },
-        (None, levy @ Some(_)) => Verdict { action: Action::Netted, levy },
-        (None, None) => Verdict { action: Action::Dissolve, levy: None },
-    }
+fn judge_ledger(report: &LedgerReport, members: usize, rules: &Rules) -> Verdict {
+    let &LedgerReport { joint_surplus: surplus, joint_shortfall: shortfall, staked, .. } = report;
+    let netted = report.netted_surplus.zip(report.netted_shortfall);
+    // Here the last resort is the coalition's, and can fall short by rounding error only.
+    let must_stand = rules.guarantee == Guarantee::Key || rules.is_blind;
+    let (action, levy, level) = if let Some(levy) = check::levy(surplus, shortfall) {
+        (Action::Joint, Some(levy), None)
+    } else if let Some(levy) =
+        netted.and_then(|(surplus, shortfall)| check::levy(surplus, shortfall))
+    {
+        (Action::Netted, Some(levy), None)
+    } else if must_stand || check::passes_ledger(surplus, shortfall, staked) {
+        (Action::Joint, None, Some((surplus - shortfall) / members as f64))
+    } else {
+        (Action::Dissolve, None, None)
+    };
+    Verdict { action, levy, level }
 }

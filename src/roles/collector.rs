@@ -5,7 +5,7 @@ use std::{collections::VecDeque, io};
 use crate::model::Row;
 
 /// Takes each step's rows, in building order.
-pub type Observer<'a> = &'a mut dyn FnMut(&[Row]) -> io::Result<()>;
+pub type Observer<'a> = &'a mut dyn FnMut(&mut [Row]) -> io::Result<()>;
 
 pub struct Collector<'a> {
     buildings: usize,
@@ -33,8 +33,10 @@ impl<'a> Collector<'a> {
         let (count, rows) = &mut self.steps[row.step - self.next];
         rows[row.building] = row;
         *count += 1;
-        while let Some((_, rows)) = self.steps.pop_front_if(|(count, _)| *count == self.buildings) {
-            (self.observer)(&rows)?;
+        while let Some((_, mut rows)) =
+            self.steps.pop_front_if(|(count, _)| *count == self.buildings)
+        {
+            (self.observer)(&mut rows)?;
             self.next += 1;
         }
         Ok(())

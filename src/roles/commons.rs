@@ -2,11 +2,11 @@
 
 use std::{collections::HashMap, ops::Range};
 
+use super::rules::Rules;
 use crate::{
-    coalition::check::Outlook,
+    coalition::{balance::even_sizes, ledger::Slopes},
     model::{
-        Admm, Aggregate, Announcement, Check, Formation, Grouping, Matching, Options, PairValue,
-        Prices, Scenario, Settle, Share, Solver, Tariff,
+        Contract, Formation, Grouping, Guarantee, Market, Matching, Options, Prices, Scenario,
     },
     protocol::Members,
 };
@@ -18,85 +18,36 @@ pub struct Commons {
     pub(super) buildings: u32,
     /// The groups that the clock convenes, or that a search starts from.
     pub(super) groups: Vec<Members>,
-    /// With the ledger: the prices that lie ahead of each step.
-    pub(super) outlooks: Vec<Outlook>,
-    tariff: Tariff,
-}
-
-/// The [`Options`] that roles act on, as they are in force.
-#[derive(Debug)]
-pub(super) struct Rules {
-    pub formation: Formation,
-    pub announcement: Announcement,
-    pub check: Check,
-    pub max_size: usize,
-    pub solver: Solver,
-    pub admm: Admm,
-    pub penalty: f64,
-    /// Where ADMM stops.
-    pub tolerance: f64,
-    /// The share of the gross bill within which two coalition values count as equal.
-    pub relative_tolerance: f64,
-    pub max_iterations: u32,
-    pub settle: Settle,
-    pub share: Share,
-    pub drop_out: f64,
-    pub time_limit: f64,
-    pub pair_value: Option<PairValue>,
-    aggregate: Aggregate,
-    horizon: usize,
-    open_loop: bool,
-    district_size: Option<usize>,
-}
-
-impl Rules {
-    fn new(options: &Options) -> Self {
-        let design = options.scheme.design();
-        Self {
-            formation: design.formation,
-            announcement: design.announcement,
-            check: options.check_in_force(),
-            max_size: options.max_size,
-            solver: options.solver,
-            admm: options.admm,
-            penalty: options.penalty,
-            tolerance: options.admm_tolerance(),
-            relative_tolerance: options.relative_tolerance(),
-            max_iterations: options.max_iterations,
-            settle: options.settle,
-            share: options.share,
-            drop_out: options.drop_out,
-            time_limit: options.time_limit,
-            pair_value: options.pair_value.clone(),
-            aggregate: options.aggregate,
-            horizon: options.horizon,
-            open_loop: options.open_loop,
-            district_size: options.district_size,
-        }
-    }
+    pub(super) market: Market,
 }
 
 impl Commons {
     /// Takes the public facts from a scenario.
     pub fn new(scenario: &Scenario, options: &Options) -> Self {
-        let (rules, buildings) = (Rules::new(options), scenario.buildings.len() as u32);
-        Self {
-            buildings,
-            groups: match rules.formation {
-                Formation::Clock(Grouping::Everybody) => vec![(0..buildings).collect()],
-                Formation::Clock(Grouping::Named) | Formation::Matchmaker(Matching::Search) => {
-                    named_groups(scenario, options.max_size)
-                }
-                Formation::Nobody | Formation::Matchmaker(_) => Vec::new(),
-            },
-            outlooks: if rules.check == Check::Ledger {
-                Outlook::after_each_step(&scenario.tariff)
-            } else {
-                Vec::new()
-            },
-            tariff: scenario.tariff.clone(),
-            rules,
+        let (rules, buildings) =
+            (Rules::new(&options.in_force(scenario)), scenario.buildings.len() as u32);
+        let mut commons =
+            Self { rules, buildings, groups: Vec::new(), market: Market::of(scenario) };
+        commons.groups = match commons.rules.formation {
+            Formation::Clock(Grouping::Everybody) => vec![(0..buildings).collect()],
+            Formation::Clock(Grouping::Districts) => {
+                (0..commons.districts()).map(|k| commons.district(k).collect()).collect()
+            }
+            Formation::Clock(Grouping::Named) | Formation::Matchmaker(Matching::Search) => {
+                named_groups(scenario, options)
+            }
+            Formation::Nobody | Formation::Operator | Formation::Matchmaker(_) => Vec::new(),
+        };
+        commons
+    }
+
+    /// The sizes of the coalitions that are known before the run, if nobody drops out.
+    pub fn known_sizes(&self) -> Vec<usize> {
+        if self.rules.formation != Formation::Matchmaker(Matching::Balancing) {
+            return self.groups.iter().map(Members::len).collect();
         }
+        let sizes = |district| even_sizes(self.district(district).len(), self.rules.max_size);
+        (0..self.districts()).flat_map(sizes).collect()
     }
 
     /// The members of the largest group that is known before the run.
@@ -104,32 +55,60 @@ impl Commons {
         self.groups.iter().max_by_key(|group| group.len()).map_or(&[], |group| group)
     }
 
+    pub(super) fn steps(&self) -> usize {
+        self.market.tariff.buy.len()
+    }
+
     /// How often the clock ticks: once in open loop, else once a step.
     pub(super) fn ticks(&self) -> u32 {
-        if self.rules.open_loop { 1 } else { self.tariff.buy.len() as u32 }
+        if self.rules.open_loop { 1 } else { self.steps() as u32 }
     }
 
     /// The steps that are planned at `step`.
     pub(super) fn window(&self, step: u32) -> Range<usize> {
-        let (step, steps) = (step as usize, self.tariff.buy.len());
+        let (step, steps) = (step as usize, self.steps());
         step..if self.rules.open_loop { steps } else { steps.min(step + self.rules.horizon) }
     }
 
     /// How many steps of each plan are carried out.
     pub(super) fn applied(&self) -> usize {
-        if self.rules.open_loop { self.tariff.buy.len() } else { 1 }
+        if self.rules.open_loop { self.steps() } else { 1 }
     }
 
+    /// The prices at which coalitions plan at `step`.
     pub(super) fn prices(&self, step: u32) -> Prices<'_> {
-        self.tariff.window(self.window(step))
+        self.market.window(self.window(step))
+    }
+
+    /// What a kWh of draw at `step` can cost a building with this `contract`, in the run that the
+    /// ledger compares with.
+    pub(super) fn slopes(&self, contract: &Contract, step: usize) -> Slopes {
+        match self.rules.guarantee {
+            Guarantee::Alone => {
+                Slopes { low: contract.sell[step], high: contract.buy[step], fee: 0.0 }
+            }
+            Guarantee::Key => self.netted_slopes(step),
+        }
+    }
+
+    /// What a kWh of anybody's draw at `step` can cost a coalition that is netted.
+    pub(super) fn netted_slopes(&self, step: usize) -> Slopes {
+        let (low, high) = self.market.slopes(step);
+        Slopes { low, high, fee: self.market.band.fee(step) }
     }
 
     /// The number of matchmakers, which is 0 where the clock knows the coalitions.
     pub(super) fn matchmakers(&self) -> u32 {
-        match self.rules.formation {
-            Formation::Matchmaker(_) => self.buildings.div_ceil(self.district_size()),
-            _ => 0,
-        }
+        if matches!(self.rules.formation, Formation::Matchmaker(_)) { self.districts() } else { 0 }
+    }
+
+    /// The number of grid operators, which is 0 unless they share by a key.
+    pub(super) fn operators(&self) -> u32 {
+        if self.rules.formation == Formation::Operator { self.districts() } else { 0 }
+    }
+
+    fn districts(&self) -> u32 {
+        self.buildings.div_ceil(self.district_size())
     }
 
     pub(super) fn district_size(&self) -> u32 {
@@ -140,19 +119,19 @@ impl Commons {
     pub(super) fn district(&self, district: u32) -> Range<u32> {
         district * self.district_size()..self.buildings.min((district + 1) * self.district_size())
     }
-
-    /// Whom members are told to share masks with.
-    pub(super) fn peers(&self, members: &Members) -> Option<Members> {
-        (self.rules.aggregate == Aggregate::Masked).then(|| members.clone())
-    }
 }
 
 /// The groups that the scenario names, leaving the others alone; or else groups in file order.
-fn named_groups(scenario: &Scenario, max_size: usize) -> Vec<Members> {
+fn named_groups(scenario: &Scenario, options: &Options) -> Vec<Members> {
     let buildings = &scenario.buildings;
     if buildings.iter().all(|building| building.group.is_none()) {
         let everybody: Vec<u32> = (0..buildings.len() as u32).collect();
-        return everybody.chunks(max_size).map(Members::from_slice).collect();
+        if options.min_size <= 2 {
+            return everybody.chunks(options.max_size).map(Members::from_slice).collect();
+        }
+        let (sizes, mut rest) =
+            (even_sizes(buildings.len(), options.max_size), everybody.into_iter());
+        return sizes.map(|size| rest.by_ref().take(size).collect()).collect();
     }
     let (mut groups, mut places) = (Vec::<Members>::new(), HashMap::new());
     for (index, building) in buildings.iter().enumerate() {

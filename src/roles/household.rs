@@ -4,10 +4,13 @@ use smallvec::SmallVec;
 
 use super::port::Port;
 use crate::{
-    coalition::account::{Account, Terms},
-    model::{self, Prices, Streams},
+    coalition::{
+        account::{Account, Terms},
+        ledger::Ledger,
+    },
+    model::{self, Check, Prices, Streams},
     protocol::{Keyring, address::Building},
-    solve::{Plan, Steps, forecast::Forecaster},
+    solve::{Own, Plan, Pricing, Steps, forecast::Forecaster},
 };
 
 /// A building's data and state.
@@ -16,11 +19,16 @@ pub struct Household {
     pub index: u32,
     pub account: Account,
     pub forecaster: Forecaster,
-    pub keyring: Keyring,
+    /// With masks only.
+    pub keyring: Option<Box<Keyring>>,
     /// For `--share noisy`.
     pub noise: Streams,
     /// What it has agreed with its coalition so far; at first, its stand-alone plan.
     pub agreement: Agreement,
+    /// Where solves go on from the step before: the changes of charge that it had agreed then.
+    pub last_changes: Vec<f64>,
+    /// With own tariffs: whether it was a taker, at each step of its latest solve.
+    pub takes: Vec<bool>,
     /// Where quotations are asked for: its draw in the last coalition that was solved with it.
     pub last_draw: Steps,
 }
@@ -30,15 +38,60 @@ impl Household {
         port: Port<Building>,
         (index, own): (u32, model::Building),
         forecaster: Forecaster,
-        keyring: Keyring,
-        noise: Streams,
+        [keys, noise]: [Streams; 2],
     ) -> Self {
-        let (account, (agreement, last_draw)) = (Account::new(own), Default::default());
-        Self { port, index, account, forecaster, keyring, noise, agreement, last_draw }
+        let commons = port.commons();
+        let contract = commons.market.tariff.contract(&own.tariff);
+        let ledger = match commons.rules.check {
+            Check::Ledger => Ledger::new(commons.steps(), |step| commons.slopes(&contract, step)),
+            _ => Ledger::default(),
+        };
+        Self {
+            account: Account::new(own, contract, ledger, commons.applied()),
+            keyring: commons
+                .rules
+                .is_masked
+                .then(|| Box::new(Keyring::new(index, keys.on([0, 0])))),
+            port,
+            index,
+            forecaster,
+            noise,
+            agreement: Agreement::default(),
+            last_changes: Vec::new(),
+            takes: Vec::new(),
+            last_draw: Steps::new(),
+        }
     }
 
+    /// The prices at which coalitions plan.
     pub fn prices(&self) -> Prices<'_> {
         self.port.commons().prices(self.port.step())
+    }
+
+    /// Its prices in a coalition. With own tariffs, it `takes` at some steps and gives at the others.
+    pub fn pricing<'a>(&'a self, takes: &'a [bool]) -> Pricing<'a> {
+        let (market, account) = (&self.port.commons().market, &self.account);
+        let fee = account.contract.sharing_fee.as_ref().map(|fee| &fee[account.window.clone()]);
+        let own = match fee {
+            _ if market.has_own_tariffs => {
+                Own::Tariff { prices: account.prices(), fee: fee.unwrap_or_default(), takes }
+            }
+            Some(_) => Own::Fee { buy: account.prices().buy },
+            None => Own::Nothing,
+        };
+        Pricing { band: self.prices(), own }
+    }
+
+    /// The plan that it agreed in the step before, moved on by one step.
+    pub fn plan_carried_over(&self) -> Plan {
+        self.account.site().follow(|t| self.last_changes.get(t + 1).copied().unwrap_or(0.0))
+    }
+
+    /// Its least margin after this `change` of charge, whatever its meter and the others' show.
+    pub fn worst_margin(&self, change: f64) -> f64 {
+        let slopes = self.port.commons().slopes(&self.account.contract, self.account.window.start);
+        let [low, high] = self.account.worst_margins(change, slopes);
+        low.min(high)
     }
 }
 
@@ -46,7 +99,7 @@ impl Household {
 #[derive(Debug, Default)]
 pub struct Agreement {
     pub plan: Plan,
-    /// The paper's ADMM fixes the trades `z`. Otherwise they are found pro rata.
+    /// The paper's ADMM fixes the trades `z`. Otherwise they are found by clearing.
     pub trades: Option<Steps>,
     /// The coalition's marginal price.
     pub price: Option<Steps>,
@@ -62,6 +115,6 @@ impl Agreement {
 
 /// How a coalition's step ended for a member.
 pub enum Decision {
-    Stands { leader: u32, terms: SmallVec<[Terms; 1]> },
+    Stands { leader: u32, terms: SmallVec<[Terms; 2]> },
     Dissolved,
 }

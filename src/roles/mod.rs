@@ -8,7 +8,9 @@ mod coordinator;
 mod household;
 mod matchmaker;
 mod member;
+mod operator;
 mod port;
+mod rules;
 mod simulate;
 mod tally;
 #[cfg(test)]

@@ -10,14 +10,15 @@ use super::{
     commons::Commons,
     coordinator,
     household::Household,
-    matchmaker,
+    matchmaker, operator,
     port::{PerThread, Port, Report},
     tally::Tally,
 };
 use crate::{
+    coalition::key,
     log::writer::Batch,
     model::{Options, Purpose, Scenario, Seed},
-    protocol::{Address, Keyring, Role},
+    protocol::{Address, Role},
     runtime::{self, Layout, Link, Script, Scripts, Traffic},
     solve::forecast::Forecaster,
 };
@@ -68,6 +69,7 @@ pub(super) fn lay_out(commons: &Commons, options: &Options, arbiters: usize) -> 
     Layout {
         buildings: commons.buildings,
         matchmakers: commons.matchmakers(),
+        operators: commons.operators(),
         arbiters,
         block: if has_enough { commons.district_size() as usize } else { options.max_size },
         shuffle: options.shuffle,
@@ -119,15 +121,14 @@ impl Scripts for Roles<'_> {
     /// This is the one place where private data and random numbers are handed out.
     fn start(&self, Address { role, index, .. }: Address, link: Link) -> Script {
         let Self { scenario, options, thread } = self;
-        let seed = Seed(options.seed);
+        let seed = Seed { public: options.seed, secret: options.secret };
         let streams = |purpose, owner| seed.streams(purpose, owner, 0..=0);
         match role {
             Role::Building => Box::pin(building::run(Household::new(
                 Port::new(link, thread),
                 (index, scenario.buildings[index as usize].clone()),
                 Forecaster::new(options, scenario.step_minutes, streams(Purpose::Forecast, index)),
-                Keyring::new(seed, index),
-                seed.streams(Purpose::Share, index, 1..=1),
+                [streams(Purpose::Keys, index), seed.streams(Purpose::Share, index, 1..=1)],
             ))),
             Role::Coordinator => {
                 let noise = seed.streams(Purpose::Share, index, 2..=u32::MAX);
@@ -137,6 +138,15 @@ impl Scripts for Roles<'_> {
                 let port = Port::new(link, thread);
                 let search = streams(Purpose::Search, port.commons().district(index).start);
                 Box::pin(matchmaker::run(port, index, search))
+            }
+            Role::Operator => {
+                let port = Port::new(link, thread);
+                let district = port.commons().district(index);
+                let shares = key::shares(
+                    &scenario.buildings,
+                    district.start as usize..district.end as usize,
+                );
+                Box::pin(operator::run(port, index, shares))
             }
             Role::Clock => {
                 Box::pin(clock::run(Port::new(link, thread), streams(Purpose::DropOut, 0)))

@@ -9,6 +9,8 @@ pub struct Tally {
     pub unconverged: u64,
     /// Coalitions that failed the check.
     pub dissolved: u64,
+    /// Coalitions that the ledger let apply only a part of their plan.
+    pub held_back: u64,
     /// `optimal`: the cost of the chosen partitions' plans.
     pub planned_cost: f64,
     /// `optimal`: the proven lower bounds on those.
@@ -22,6 +24,7 @@ impl std::ops::AddAssign for Tally {
         self.admm_iterations += other.admm_iterations;
         self.unconverged += other.unconverged;
         self.dissolved += other.dissolved;
+        self.held_back += other.held_back;
         self.planned_cost += other.planned_cost;
         self.lower_bound += other.lower_bound;
         self.unproven += other.unproven;

@@ -9,6 +9,8 @@ pub struct Layout {
     pub buildings: u32,
     /// The number of matchmakers.
     pub matchmakers: u32,
+    /// The number of grid operators.
+    pub operators: u32,
     /// The number of threads.
     pub arbiters: usize,
     /// So many buildings in a row share an arbiter, unless that would leave one without any.
@@ -30,6 +32,7 @@ impl Layout {
             (Role::Building, self.buildings),
             (Role::Coordinator, self.buildings),
             (Role::Matchmaker, self.matchmakers),
+            (Role::Operator, self.operators),
             (Role::Clock, 1),
         ];
         roles
@@ -43,7 +46,8 @@ impl Layout {
             Role::Building => 0,
             Role::Coordinator => self.buildings,
             Role::Matchmaker => 2 * self.buildings,
-            Role::Clock => 2 * self.buildings + self.matchmakers,
+            Role::Operator => 2 * self.buildings + self.matchmakers,
+            Role::Clock => 2 * self.buildings + self.matchmakers + self.operators,
         };
         (before + actor.index) as usize
     }
@@ -53,7 +57,7 @@ impl Layout {
         let block = self.block.min((self.buildings as usize).div_ceil(self.arbiters));
         match actor.role {
             Role::Building | Role::Coordinator => actor.index as usize / block % self.arbiters,
-            Role::Matchmaker => actor.index as usize % self.arbiters,
+            Role::Matchmaker | Role::Operator => actor.index as usize % self.arbiters,
             Role::Clock => self.arbiters - 1,
         }
     }
@@ -64,7 +68,7 @@ impl Layout {
             Role::Clock => true,
             Role::Matchmaker => self.matchmakers == 1,
             Role::Coordinator => actor.size == self.buildings,
-            Role::Building => false,
+            Role::Building | Role::Operator => false,
         }
     }
 }

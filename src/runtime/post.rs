@@ -70,8 +70,9 @@ impl Post {
         stamp: Stamp,
         step: u32,
         (from, to): (Address, Address),
-        payload: P,
+        mut payload: P,
     ) {
+        payload.normalise();
         self.traffic
             .set(self.traffic.get() + Traffic { messages: 1, bytes: payload.bytes() as u64 });
         if let Some((_, batch)) = &self.log {

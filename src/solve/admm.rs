@@ -3,7 +3,7 @@
 //! The coordinator needs only sums over its members. Member `j` has the penalty
 //! `c_j(t) = 1 / (weight_j × softness(t))`, and keeps its own consensus trade `z_j`.
 
-use super::{Marginal, Plan, Site, Steps, Workspace};
+use super::{Hedge, Plan, Pricing, Site, Steps, Workspace};
 use crate::model::Prices;
 
 /// Every weight is raised by this share of the mean, so that a small building's battery can move.
@@ -22,6 +22,13 @@ pub fn scale(site: Site<'_>, draw: &[f64]) -> f64 {
     let mean =
         |values: &[f64]| values.iter().map(|kwh| kwh.abs()).sum::<f64>() / values.len() as f64;
     mean(site.net_load).max(0.5 * mean(draw)) * if site.battery.is_usable() { 1.0 } else { RIGID }
+}
+
+/// The power of two nearest to `value`. A sum of such values tunes ADMM as well as the exact one,
+/// and gives away nobody's reading.
+pub fn coarse(value: f64) -> f64 {
+    const FRACTION: u64 = (1 << 52) - 1;
+    f64::from_bits((value * std::f64::consts::SQRT_2).to_bits() & !FRACTION)
 }
 
 /// The gross bill `Σ price·|net load|`, against which the duality gap is measured. A battery that
@@ -46,19 +53,6 @@ pub fn implied_prices(grid_plan: &[f64], noise: f64, prices: Prices<'_>) -> Step
         _ => prices.mid(t),
     };
     grid_plan.iter().enumerate().map(price).collect()
-}
-
-/// A site's lowest cost if all energy trades at `price`, confined to the grid's prices. Summed over
-/// a coalition's members, it is a lower bound on (9).
-pub fn price_taker_cost(
-    site: Site<'_>,
-    prices: Prices<'_>,
-    price: &[f64],
-    workspace: &mut Workspace,
-) -> f64 {
-    let mut plan = Plan::default();
-    workspace.solve(site, |t| Marginal::flat(prices.confine(t, price[t])), &mut plan);
-    plan.draw.iter().enumerate().map(|(t, kwh)| prices.confine(t, price[t]) * kwh).sum()
 }
 
 /// A member's side of one solve.
@@ -87,20 +81,24 @@ impl Member {
     pub fn respond(
         &mut self,
         site: Site<'_>,
-        prices: Prices<'_>,
+        pricing: Pricing<'_>,
         (price, softness): (&[f64], &[f64]),
         workspace: &mut Workspace,
     ) -> Steps {
         let mut target = Steps::from_slice(&self.trade);
-        let (z, weight) = (&target[..], self.weight);
-        let marginal =
-            |t: usize| Marginal::augmented(prices, t, price[t], z[t], weight * softness[t]);
-        workspace.solve(site, marginal, &mut self.plan);
-        for (t, (trade, &draw)) in self.trade.iter_mut().zip(&self.plan.draw).enumerate() {
-            *trade = marginal(t).trade(draw);
-        }
+        let softness = |t: usize| self.weight * softness[t];
+        pricing.respond(site, (price, softness), (&mut self.plan, &mut self.trade), workspace);
         target.iter_mut().zip(&self.trade).for_each(|(z, trade)| *z = (trade - *z).abs());
         target
+    }
+}
+
+/// With own tariffs: makes a member a taker where it draws, and a giver where it exports. Where it
+/// does neither, it takes the side that `otherwise` names, given its present one.
+pub fn choose_sides(takes: &mut [bool], draw: &[f64], otherwise: impl Fn(usize, bool) -> bool) {
+    let noise = 1e-9 * draw.iter().fold(0.0, |most, kwh| kwh.abs().max(most));
+    for (t, (takes, &kwh)) in takes.iter_mut().zip(draw).enumerate() {
+        *takes = if kwh.abs() <= noise { otherwise(t, *takes) } else { kwh > 0.0 };
     }
 }
 
@@ -165,6 +163,8 @@ pub struct Tuned {
     pub floor: f64,
     /// The best plan and the best bound so far.
     pub best: Solution,
+    /// How far the forecasts may be off.
+    pub hedge: Hedge,
     /// The primal and the dual residual of each step, summed since the last rebalancing.
     residuals: [Steps; 2],
     first_softness: f64,
@@ -172,12 +172,18 @@ pub struct Tuned {
 }
 
 impl Tuned {
-    /// Starts from the members' present plans, given the sums of their draws, scales and gross bills.
+    /// Starts from the members' present plans, given the sums of their draws, own costs and scales.
     /// Netted, those plans are the incumbent, so no stopping point is worse than not merging.
-    pub fn new(members: usize, draw: Steps, scale: f64, margin: f64, prices: Prices<'_>) -> Self {
+    pub fn new(
+        members: usize,
+        (draw, own_cost): (Steps, f64),
+        scale: f64,
+        margin: f64,
+        prices: Prices<'_>,
+    ) -> Self {
         let (steps, total_weight) = (draw.len(), (1.0 + FLOOR) * scale);
         let (price, cost) =
-            (implied_prices(&draw, 1e-4 * total_weight, prices), prices.cost(&draw));
+            (implied_prices(&draw, 1e-4 * total_weight, prices), prices.cost(&draw) + own_cost);
         let first_softness = 1.0 / typical_spread(prices);
         let dual = Dual {
             price: price.clone(),
@@ -193,8 +199,31 @@ impl Tuned {
             best: Solution { grid_plan: draw, cost, bound, margin, price },
             residuals: [Steps::from_elem(0.0, steps), Steps::from_elem(0.0, steps)],
             first_softness,
+            hedge: Hedge::default(),
             next_rebalance: 1,
         }
+    }
+
+    /// Plans for the expected cost under `hedge`. It comes after [`Self::go_on_from`].
+    pub fn hedge(&mut self, hedge: Hedge, prices: Prices<'_>) {
+        let Self { dual, best, .. } = self;
+        best.cost += hedge.cost(prices, &best.grid_plan) - prices.cost(&best.grid_plan);
+        for (t, shift) in dual.shift.iter_mut().enumerate() {
+            let supplied =
+                hedge.elasticity(prices, t) * (prices.confine(t, dual.price[t]) - prices.mid(t));
+            *shift -= supplied / dual.total_weight;
+        }
+        self.hedge = hedge;
+    }
+
+    /// Takes over the prices with which the solve of the step before ended.
+    pub fn go_on_from(&mut self, before: &[f64]) {
+        self.dual.price.iter_mut().zip(&before[1..]).for_each(|(price, last)| *price = *last);
+    }
+
+    /// Forgets the bound, which held only for the sides that the members had.
+    pub fn reopen(&mut self) {
+        self.best.bound = None;
     }
 
     /// Whether the duality gap has closed.
@@ -202,16 +231,16 @@ impl Tuned {
         self.best.bound.is_some_and(|bound| self.best.cost - bound <= self.best.margin)
     }
 
-    /// Takes in the sums of the members' draws and price-taker costs. Returns whether their latest
-    /// plans replace the incumbent.
-    pub fn assess(&mut self, draw: Steps, bound: f64, prices: Prices<'_>) -> bool {
+    /// Takes in the sum of the members' draws, the cost of their plans, and the sum of their
+    /// price-taker costs. Returns whether those plans replace the incumbent.
+    pub fn assess(&mut self, (draw, cost): (Steps, f64), bound: f64, prices: Prices<'_>) -> bool {
+        let bound = bound - self.hedge.relief(prices, &self.dual.price);
         if self.best.bound.is_none_or(|best| bound > best) {
             self.best.bound = Some(bound);
             for (t, price) in self.best.price.iter_mut().enumerate() {
                 *price = prices.confine(t, self.dual.price[t]);
             }
         }
-        let cost = prices.cost(&draw);
         let is_better = !self.is_solved() && cost < self.best.cost - 1e-3 * self.best.margin;
         if is_better {
             (self.best.grid_plan, self.best.cost) = (draw, cost);
@@ -220,8 +249,25 @@ impl Tuned {
     }
 
     /// Prepares the broadcast after `iteration`, given `ΣC` and `Σ|C − z|`.
-    pub fn update(&mut self, iteration: u32, imbalance: &[f64], movement: &[f64]) {
-        self.dual.update(imbalance);
+    pub fn update(
+        &mut self,
+        iteration: u32,
+        mut imbalance: Steps,
+        movement: &[f64],
+        prices: Prices<'_>,
+    ) {
+        if self.hedge.width > 0.0 {
+            let Dual { price, softness, total_weight, .. } = &self.dual;
+            for (t, imbalance) in imbalance.iter_mut().enumerate() {
+                // What the hedge supplies at the price that results.
+                let (elasticity, pooled) =
+                    (self.hedge.elasticity(prices, t), total_weight * softness[t]);
+                let above_mid =
+                    ((price[t] - prices.mid(t)) * pooled + *imbalance) / (pooled + elasticity);
+                *imbalance -= elasticity * above_mid;
+            }
+        }
+        self.dual.update(&imbalance);
         let is_due = iteration >= self.next_rebalance;
         if is_due {
             self.next_rebalance = iteration + 1 + iteration / SETTLING;

@@ -25,13 +25,33 @@ impl Marginal {
 
     /// Problem (20a) with the multiplier `price`, the consensus trade `target` and `c = 1/softness`.
     pub fn augmented(prices: Prices<'_>, t: usize, price: f64, target: f64, softness: f64) -> Self {
-        let (low, high) = (prices.sell[t], prices.buy[t]);
+        Self::between((prices.sell[t], prices.buy[t]), price, target, softness)
+    }
+
+    /// The same between any two prices.
+    pub(super) fn between((low, high): (f64, f64), price: f64, target: f64, softness: f64) -> Self {
         Self { low, high, start: target + (low - price) * softness, softness }
+    }
+
+    /// The same curve, `dearer` by so much per kWh and with its draws counted from `origin`.
+    #[inline]
+    pub(super) fn moved(&self, dearer: f64, origin: f64) -> Self {
+        Self {
+            low: self.low + dearer,
+            high: self.high + dearer,
+            start: self.start - origin,
+            ..*self
+        }
     }
 
     /// The coalition trade that is best beside `draw`. The grid takes the rest.
     pub fn trade(&self, draw: f64) -> f64 {
         draw.max(self.start).min(self.end())
+    }
+
+    /// The cost of a kWh at the lowest draws.
+    pub(super) fn lowest(&self) -> f64 {
+        self.low
     }
 
     fn end(&self) -> f64 {
@@ -50,15 +70,21 @@ impl Marginal {
         (side(draw <= self.start), side(draw < end))
     }
 
-    /// The draw below which drawing more pays.
-    fn paid_until(&self) -> f64 {
-        if self.low >= 0.0 {
+    /// The draw below which drawing more costs less than `price`.
+    #[inline]
+    pub(super) fn below(&self, price: f64) -> f64 {
+        if self.low >= price {
             f64::NEG_INFINITY
-        } else if self.high < 0.0 {
+        } else if self.high < price {
             f64::INFINITY
         } else {
-            self.start - self.low * self.softness
+            self.start + (price - self.low) * self.softness
         }
+    }
+
+    /// The draw below which drawing more pays.
+    fn paid_until(&self) -> f64 {
+        self.below(0.0)
     }
 }
 
@@ -88,7 +114,7 @@ pub struct Knot {
 
 /// A straight stretch of a battery's operation: `change = offset + gain × intake`.
 #[derive(Clone, Copy, Debug)]
-struct Line {
+pub struct Line {
     offset: f64,
     gain: f64,
     /// `1 / gain`: turns a price into a value of stored energy.
@@ -96,8 +122,12 @@ struct Line {
 }
 
 impl Line {
-    fn change(&self, intake: f64) -> f64 {
+    pub fn change(&self, intake: f64) -> f64 {
         self.offset + self.gain * intake
+    }
+
+    pub fn intake(&self, change: f64) -> f64 {
+        (change - self.offset) * self.worth
     }
 }
 
@@ -105,9 +135,9 @@ impl Line {
 #[derive(Clone, Copy, Debug)]
 pub struct Operation {
     /// The lowest and the highest intake in kWh.
-    reach: (f64, f64),
-    discharging: Line,
-    charging: Line,
+    pub reach: (f64, f64),
+    pub discharging: Line,
+    pub charging: Line,
 }
 
 impl Operation {
@@ -128,7 +158,7 @@ impl Operation {
 
     /// Splitting a step between full discharge and full charge, which wastes the most energy. It is
     /// best at negative prices, and allowing it keeps the problem convex there.
-    fn alternating(&self) -> Line {
+    pub fn alternating(&self) -> Line {
         let (lowest, highest) = self.changes();
         let gain = (highest - lowest) / (self.reach.1 - self.reach.0);
         Line { offset: lowest - gain * self.reach.0, gain, worth: 1.0 / gain }
@@ -172,10 +202,7 @@ impl Operation {
         if turn < highest {
             stretch(marginal, self.charging, turn.max(0.0), highest, knots);
         }
-        // The price at `turn` is zero only up to rounding.
-        for k in first + 1..knots.len() {
-            knots[k].value = knots[k].value.max(knots[k - 1].value);
-        }
+        put_in_order(&mut knots[first..]);
     }
 
     /// The cheapest draw that changes the charge by `change`.
@@ -184,8 +211,7 @@ impl Operation {
         let line = if change > 0.0 { self.charging } else { self.discharging };
         let draw = net_load + change * line.worth;
         if marginal.paid_until() > draw {
-            let alternating = self.alternating();
-            let most = net_load + (change - alternating.offset) * alternating.worth;
+            let most = net_load + self.alternating().intake(change);
             most.min(marginal.paid_until()).max(draw)
         } else if draw.abs() <= 1e-13 * net_load.abs() {
             0.0
@@ -196,14 +222,14 @@ impl Operation {
 }
 
 #[inline]
-fn push(knots: &mut Vec<Knot>, value: f64, from: f64, to: f64, bend: f64) {
+pub fn push(knots: &mut Vec<Knot>, value: f64, from: f64, to: f64, bend: f64) {
     knots.push(Knot { value, from, to, bend, rank: 2 * knots.len() as u32 + 1 });
 }
 
 /// Appends the knots for intakes from `lowest` to `highest` along `line`. Inlined, the ramps
 /// drop out of the linear problems.
 #[inline(always)]
-fn stretch(marginal: &Marginal, line: Line, lowest: f64, highest: f64, knots: &mut Vec<Knot>) {
+pub fn stretch(marginal: &Marginal, line: Line, lowest: f64, highest: f64, knots: &mut Vec<Knot>) {
     let Marginal { low, high, start, softness } = *marginal;
     let end = marginal.end();
     let within = |intake: f64| intake.max(lowest).min(highest);
@@ -223,6 +249,13 @@ fn stretch(marginal: &Marginal, line: Line, lowest: f64, highest: f64, knots: &m
     }
     if top < highest || top > foot {
         push(knots, last * line.worth, line.change(top), line.change(highest), -slope);
+    }
+}
+
+/// Undoes rounding errors that made a value fall where two stretches meet.
+pub fn put_in_order(knots: &mut [Knot]) {
+    for k in 1..knots.len() {
+        knots[k].value = knots[k].value.max(knots[k - 1].value);
     }
 }
 

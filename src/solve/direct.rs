@@ -6,53 +6,17 @@
 //! and moves that value only where the battery is empty or full.
 
 use super::{
-    Steps,
     curve::{Knot, Marginal, Operation, Point, change_at},
+    general::{Kinked, Step},
+    site::{Plan, Site},
 };
-use crate::model::Battery;
-
-/// A building's model over the steps of one plan.
-#[derive(Clone, Copy, Debug)]
-pub struct Site<'a> {
-    /// Its battery.
-    pub battery: &'a Battery,
-    /// The charge before the first step, in kWh.
-    pub stored: f64,
-    /// Demand less generation, in kWh per step.
-    pub net_load: &'a [f64],
-}
-
-/// What a building intends to do, in kWh per step.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Plan {
-    /// The change of its battery's charge.
-    pub change: Steps,
-    /// What it takes from the grid and its coalition together; negative when it gives.
-    pub draw: Steps,
-}
-
-impl Plan {
-    /// Becomes a copy of `other`, without allocating once warm.
-    pub fn copy(&mut self, other: &Self) {
-        self.resize(other.draw.len());
-        self.change.copy_from_slice(&other.change);
-        self.draw.copy_from_slice(&other.draw);
-    }
-
-    fn resize(&mut self, steps: usize) {
-        if self.draw.len() != steps {
-            self.change.resize(steps, 0.0);
-            self.draw.resize(steps, 0.0);
-        }
-    }
-}
 
 /// What the forward pass notes of a step.
 #[derive(Clone, Copy, Debug)]
 struct Stage {
     /// Where its knots begin.
     first_knot: usize,
-    /// Below this point the battery ends the step empty.
+    /// Below this point the battery ends the step at its least charge.
     empty: Point,
     /// Above this point it ends the step full.
     full: Point,
@@ -74,6 +38,7 @@ pub struct Workspace {
     /// Every step's own knots.
     knots: Vec<Knot>,
     stages: Vec<Stage>,
+    steps: Vec<Step>,
     /// From `head` on: the knots of the charge after the latest step, in ascending order.
     sum: Vec<Knot>,
     head: usize,
@@ -84,8 +49,11 @@ impl Workspace {
     ///
     /// Among plans of equal cost it picks the one that keeps the battery fullest.
     pub fn solve(&mut self, site: Site<'_>, marginal: impl Fn(usize) -> Marginal, plan: &mut Plan) {
-        let Site { battery, net_load, mut stored } = site;
-        plan.resize(net_load.len());
+        if !site.is_plain() {
+            return self.solve_kinked(site, &|t| Kinked::smooth(marginal(t)), plan);
+        }
+        let Site { battery, net_load, mut stored, .. } = site;
+        plan.reset(net_load.len());
         let (change, draw) = (&mut plan.change[..], &mut plan.draw[..]);
         // For much of a day, a battery is empty and has no reason to charge.
         let is_idle =
@@ -103,7 +71,8 @@ impl Workspace {
             self.stages.push(Stage { first_knot, empty: BELOW_ALL, full: ABOVE_ALL });
             operation.trace(load, marginal(t), &mut self.knots);
         }
-        self.forward(stored, battery.capacity_kwh, operation.changes());
+        let changes = operation.changes();
+        self.forward(stored, battery.capacity_kwh, |_| changes, std::iter::repeat(0.0));
         self.backward(change);
         for (t, &load) in net_load.iter().enumerate() {
             let feasible = battery.feasible(stored, change[t]);
@@ -113,17 +82,63 @@ impl Workspace {
         }
     }
 
-    fn forward(&mut self, stored: f64, capacity: f64, (fall, rise): (f64, f64)) {
+    /// The same for any site, and for marginal costs that jump where the draw changes its sign.
+    pub(super) fn solve_kinked(
+        &mut self,
+        site: Site<'_>,
+        marginal: &dyn Fn(usize) -> Kinked,
+        plan: &mut Plan,
+    ) {
+        let Site { battery, net_load, mut stored, .. } = site;
+        plan.reset(net_load.len());
+        self.steps.clear();
+        self.steps.extend((0..net_load.len()).map(|t| Step::new(&site, t, marginal(t))));
+        if !battery.is_usable() {
+            plan.change.fill(0.0);
+            plan.draw.iter_mut().zip(&self.steps).for_each(|(draw, step)| *draw = step.draw(0.0));
+            return;
+        }
+        let operation = Operation::of(battery);
+        self.knots.clear();
+        self.stages.clear();
+        for step in &self.steps {
+            let first_knot = self.knots.len();
+            self.stages.push(Stage { first_knot, empty: BELOW_ALL, full: ABOVE_ALL });
+            step.trace(&operation, battery, &mut self.knots);
+        }
+        let changes = |knots: &[Knot]| (knots[0].from, knots[knots.len() - 1].to);
+        self.forward(stored, battery.capacity_kwh, changes, site.floors());
+        self.backward(&mut plan.change);
+        for (t, step) in self.steps.iter().enumerate() {
+            let feasible = battery.feasible(stored, plan.change[t]);
+            plan.change[t] = if feasible.abs() <= 1e-14 * stored { 0.0 } else { feasible };
+            stored = battery.after(stored, plan.change[t]);
+            let (intake, discharge) = step.operate(&operation, battery, plan.change[t]);
+            plan.draw[t] = step.draw(intake);
+            plan.wear += battery.wear_per_kwh * discharge;
+        }
+    }
+
+    /// `changes` gives the lowest and the highest change of charge on a step's curve.
+    fn forward(
+        &mut self,
+        stored: f64,
+        capacity: f64,
+        changes: impl Fn(&[Knot]) -> (f64, f64),
+        floors: impl Iterator<Item = f64>,
+    ) {
         self.sum.clear();
         self.head = 0;
         let (mut least, mut most) = (stored, stored);
-        for t in 0..self.stages.len() {
+        for (t, floor) in (0..self.stages.len()).zip(floors) {
+            let first = self.stages[t].first_knot;
             let end = self.stages.get(t + 1).map_or(self.knots.len(), |next| next.first_knot);
-            self.add(self.stages[t].first_knot, end);
+            let (fall, rise) = changes(&self.knots[first..end]);
+            self.add(first, end);
             (least, most) = (least + fall, most + rise);
-            if least < 0.0 {
-                self.stages[t].empty = self.clip_below(-least, 2 * end as u32);
-                least = 0.0;
+            if least < floor {
+                self.stages[t].empty = self.clip_below(floor - least, 2 * end as u32);
+                least = floor;
             }
             if most > capacity {
                 self.stages[t].full = self.clip_above(most - capacity, 2 * end as u32);

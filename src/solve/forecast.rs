@@ -1,9 +1,12 @@
-//! What a building expects its net load to be.
+//! What a building expects its load to be.
 
 use std::ops::Range;
 
-use super::Steps;
-use crate::model::{Building, CurrentStep, ForecastSource, Options, Streams};
+use super::{
+    Steps,
+    learned::{Learned, Quantity},
+};
+use crate::model::{Building, CurrentStep, Forecast, ForecastSource, Load, Options, Streams};
 
 /// Demand less generation, to 1e-10 kWh. The last bits of a plain difference would tell how it
 /// splits into the two.
@@ -11,9 +14,40 @@ fn net(demand: f64, generation: f64) -> f64 {
     ((demand - generation) * 1e10).round_ties_even() / 1e10 + 0.0
 }
 
-/// The metered net load of a step, in kWh.
-pub fn metered(building: &Building, step: usize) -> f64 {
-    net(building.demand[step], building.generation[step])
+/// The metered load of a step.
+#[inline]
+pub fn metered(building: &Building, step: usize) -> Load {
+    let generation = building.generation[step];
+    Load {
+        net: net(building.demand[step], generation),
+        curtailable: building.curtailable(generation),
+    }
+}
+
+/// The load that a building expects at each step of a plan, in kWh.
+#[derive(Debug, Default)]
+pub struct Expected {
+    /// Demand less generation.
+    pub net_load: Steps,
+    /// The generation that may be turned down. Empty if none ever may.
+    pub curtailable: Vec<f64>,
+}
+
+impl Expected {
+    #[inline]
+    fn fill(&mut self, building: &Building, values: impl Iterator<Item = [f64; 2]>) {
+        self.net_load.clear();
+        self.curtailable.clear();
+        if !building.curtail {
+            return self
+                .net_load
+                .extend(values.map(|[demand, generation]| net(demand, generation)));
+        }
+        for [demand, generation] in values {
+            self.net_load.push(net(demand, generation));
+            self.curtailable.push(building.curtailable(generation));
+        }
+    }
 }
 
 /// One building's forecaster.
@@ -21,60 +55,97 @@ pub struct Forecaster {
     source: ForecastSource,
     /// Whether the step being decided is known.
     is_measured: bool,
+    /// Whether the building's own forecasts go before learned ones.
+    prefers_own: bool,
     /// The relative error of a noisy forecast one step ahead.
     error: f64,
     noise: Streams,
     /// Steps in a day, at least 1.
     day: usize,
+    /// The net load that it last expected of the first step that it did not know.
+    awaited: Option<f64>,
+    /// The mean square of the errors in those, over about the last week.
+    variance: f64,
+    /// Of demand and of generation, if forecasts are learned.
+    learned: Option<Box<[Learned; 2]>>,
 }
 
 impl Forecaster {
     /// A forecaster that draws any errors from `noise`.
     pub fn new(options: &Options, step_minutes: u32, noise: Streams) -> Self {
+        let source = if options.open_loop { ForecastSource::Perfect } else { options.forecast };
+        let learn = |quantity| Learned::new(quantity, step_minutes);
         Self {
-            source: if options.open_loop { ForecastSource::Perfect } else { options.forecast },
+            source,
             is_measured: options.current_step == CurrentStep::Measured,
+            prefers_own: options.own_forecasts,
             error: options.forecast_noise,
             noise,
+            awaited: None,
+            variance: 0.0,
             day: (1440 / step_minutes as usize).max(1),
+            learned: (source == ForecastSource::Learned)
+                .then(|| Box::new([Quantity::Demand, Quantity::Generation].map(learn))),
         }
     }
 
-    /// Writes the net load of the steps in `window`, as expected when the first of them is decided.
-    pub fn expect(&self, building: &Building, window: Range<usize>, net_load: &mut Steps) {
-        let (now, measured) = (window.start, self.is_measured);
-        net_load.clear();
+    /// Writes the load of the steps in `window`, as expected when the first of them is decided.
+    pub fn expect(&mut self, building: &Building, window: Range<usize>, expected: &mut Expected) {
+        let (now, steps, measured) = (window.start, window.len(), self.is_measured);
+        let known = now + usize::from(measured);
+        let actual = |step: usize| [building.demand[step], building.generation[step]];
+        let series = [
+            (&building.demand, &building.demand_forecast),
+            (&building.generation, &building.generation_forecast),
+        ];
+        let own = |lead| series.map(|(actual, forecast)| forecast.at(actual, now, lead));
         match self.source {
-            ForecastSource::Perfect => net_load.extend(window.map(|step| metered(building, step))),
-            ForecastSource::Scenario => net_load.extend((0..window.len()).map(|lead| {
-                net(
-                    building.demand_forecast.at(&building.demand, now, lead),
-                    building.generation_forecast.at(&building.generation, now, lead),
-                )
-            })),
+            ForecastSource::Perfect => expected.fill(building, window.map(actual)),
+            ForecastSource::Scenario => expected.fill(building, (0..steps).map(own)),
             ForecastSource::Persistence => {
-                let known = now + usize::from(measured);
-                net_load.extend(window.map(|step| self.persisted(building, step, known)));
+                let persisted = |step| self.latest_like(step, known).map_or([0.0; 2], actual);
+                expected.fill(building, window.map(persisted));
             }
             ForecastSource::Noisy => {
                 let mut random = self.noise.on([now as u32, 0]);
-                net_load.extend(window.map(|step| {
+                let blurred = |step: usize| {
                     let lead = step - now + usize::from(!measured);
                     let error = self.error * (lead as f64).sqrt();
-                    let mut blur = |kwh: f64| kwh * (1.0 + error * random.normal()).max(0.0);
-                    net(blur(building.demand[step]), blur(building.generation[step]))
-                }));
+                    actual(step).map(|kwh| kwh * (1.0 + error * random.normal()).max(0.0))
+                };
+                expected.fill(building, window.map(blurred));
+            }
+            ForecastSource::Learned => {
+                let mut models = self.learned.iter_mut().flat_map(|models| models.iter_mut());
+                let [demand, generation] = series.map(|(actual, forecast)| match models.next() {
+                    Some(model) if !self.prefers_own || matches!(forecast, Forecast::Exact) => {
+                        model.predict(&actual[..known], window.clone())
+                    }
+                    _ => (0..steps).map(|lead| forecast.at(actual, now, lead)).collect(),
+                });
+                expected.fill(building, demand.into_iter().zip(generation).map(<[f64; 2]>::from));
             }
         }
+        let next = expected.net_load.get(known - now).copied();
+        if let Some(awaited) = std::mem::replace(&mut self.awaited, next) {
+            let error = metered(building, known - 1).net - awaited;
+            self.variance += (error * error - self.variance) / now.min(7 * self.day) as f64;
+        }
         if measured {
-            net_load[0] = metered(building, now);
+            let Load { net, curtailable } = metered(building, now);
+            expected.net_load[0] = net;
+            expected.curtailable.iter_mut().take(1).for_each(|kwh| *kwh = curtailable);
         }
     }
 
-    /// The latest reading at the same time of day among the first `known` steps, or else the last.
-    fn persisted(&self, building: &Building, step: usize, known: usize) -> f64 {
-        let Some(last) = known.checked_sub(1) else { return 0.0 };
-        let earlier = step.checked_sub((step - last).div_ceil(self.day) * self.day);
-        metered(building, earlier.unwrap_or(last))
+    /// The mean square of its errors one step ahead, in kWh².
+    pub fn variance(&self) -> f64 {
+        self.variance
+    }
+
+    /// The latest of the first `known` steps at the same time of day as `step`, or else the last.
+    fn latest_like(&self, step: usize, known: usize) -> Option<usize> {
+        let last = known.checked_sub(1)?;
+        Some(step.checked_sub((step - last).div_ceil(self.day) * self.day).unwrap_or(last))
     }
 }

@@ -4,10 +4,15 @@ pub mod admm;
 mod curve;
 mod direct;
 pub mod forecast;
+mod general;
+mod hedge;
+mod learned;
 pub mod lp;
+mod pricing;
+mod site;
 
 pub use curve::Marginal;
-pub use direct::{Plan, Site, Workspace};
-
-/// One value per step of a plan. Plans of the default horizon need no allocation.
-pub type Steps = smallvec::SmallVec<[f64; 8]>;
+pub use direct::Workspace;
+pub use hedge::Hedge;
+pub use pricing::{Own, Pricing};
+pub use site::{FinalCharge, Plan, Site, Steps};

@@ -93,8 +93,12 @@ fn each_observer_uses_its_own_view_and_only_members_have_keys() {
             assert_eq!(attack(&desk, "own.jsonl")[observer], whole[observer], "{flags}");
             assert_ne!(whole[observer]["error_kwh"], whole[observer]["blind_error_kwh"]);
         }
-        // Without what `b01` sent and received, its partners still find it in their sums.
-        desk.write("own.jsonl", log.only(|line| !involves(line, "building/b01")).forged());
+        // Without what `b01` told and heard of its coordinator, its partners still find it in their sums.
+        let is_key = |line: &serde_json::Value| line["payload"].get("key").is_some();
+        desk.write(
+            "own.jsonl",
+            log.only(|line| is_key(line) || !involves(line, "building/b01")).forged(),
+        );
         let partners = &attack(&desk, "own.jsonl")["member"]["buildings"][0];
         assert!(
             partners["exact"] == 5 && *partners == whole["member"]["buildings"][0],

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use crate::support::{Desk, Log, json, morning};
 
 /// Each scheme, and the strictest policy that its logs pass.
-const SCHEMES: [(&str, &str); 7] = [
+const SCHEMES: [(&str, &str); 9] = [
     ("limited", "limited"),
     ("decentralised", "limited"),
     ("centralised", "limited"),
@@ -16,6 +16,8 @@ const SCHEMES: [(&str, &str); 7] = [
     ("flexible", "flexible"),
     ("bottom-up", "values"),
     ("optimal", "values"),
+    ("community", "limited"),
+    ("key", "key"),
 ];
 
 #[test]
@@ -37,13 +39,24 @@ fn every_scheme_passes_its_own_policy_and_together_they_send_every_kind() {
             }
             let flags = format!("--scheme {scheme} --max-size 3 {flags}");
             desk.ok(&format!("run street.json --audit log.jsonl {flags}"));
-            let policy = if flags.contains("--solver lp") { "disclosure" } else { policy };
+            let policy = if flags.contains("--solver lp") && scheme != "key" {
+                "disclosure"
+            } else {
+                policy
+            };
             let ended = desk.run(&format!("audit verify log.jsonl --policy {policy}"));
             assert_eq!(ended.status, Some(0), "{flags}: {ended:?}");
             let kind =
                 |line: &str| Some(line.split_once("\"kind\":\"")?.1.split_once('"')?.0.into());
             kinds.extend(desk.read("log.jsonl").lines().filter_map::<String, _>(kind));
         }
+    }
+    for flags in ["--preset practical --current-step forecast", "--check ledger --aggregate masked"]
+    {
+        let own = "--set buildings.b01.tariff.buy=0.3 --threads 2 --shuffle 1";
+        let log = Log::of(&desk, &format!("{flags} {own}"));
+        desk.ok("audit verify log.jsonl");
+        kinds.extend(log.0.iter().filter_map(|line| Some(line["kind"].as_str()?.to_owned())));
     }
     assert_eq!(kinds, CATALOGUE.iter().map(|kind| kind.name.to_owned()).collect());
 }
@@ -70,7 +83,7 @@ fn the_default_is_limited_whatever_the_header_claims() {
 #[test]
 fn the_built_in_policies_allow_the_protocol_and_no_more() {
     let (desk, mut allowed, mut sent) = (Desk::new(), BTreeSet::new(), BTreeSet::new());
-    for tier in ["limited", "flexible", "values", "disclosure"] {
+    for tier in ["limited", "flexible", "values", "key", "disclosure"] {
         for rule in json(&desk.ok(&format!("audit policy {tier}")))["allow"].as_array().unwrap() {
             let [kind, phase, from, to] =
                 ["kind", "phase", "from", "to"].map(|key| rule[key].as_str().unwrap());
@@ -89,6 +102,16 @@ fn the_built_in_policies_allow_the_protocol_and_no_more() {
     }
     // Only a matchmaker that is told values has a use for `trial`.
     sent.insert("convene in form from matchmaker to coordinator under values".into());
+    // The key's policy stands alone, so it repeats what every run sends.
+    sent.remove("ready in form from operator to clock under limited");
+    for route in [
+        "ready in form from operator to clock",
+        "tick in plan from clock to building",
+        "finish in finish from clock to building",
+        "finished in finish from building to clock",
+    ] {
+        sent.insert(format!("{route} under key"));
+    }
     assert_eq!(allowed.symmetric_difference(&sent).collect::<Vec<_>>(), [""; 0]);
 }
 

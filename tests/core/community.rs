@@ -41,7 +41,7 @@ pub struct Home {
 
 impl Home {
     pub fn site(&self) -> Site<'_> {
-        Site { battery: &self.battery, stored: self.battery.initial_kwh, net_load: &self.net_load }
+        Site::new(&self.battery, self.battery.initial_kwh, &self.net_load)
     }
 }
 

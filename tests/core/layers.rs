@@ -189,11 +189,13 @@ fn only_the_file_that_starts_the_roles_holds_the_seed_or_the_options() {
     {
         let file = module.join("/");
         assert!(
-            file == "roles/simulate" || !(names(code, "Seed") || names(code, "seed")),
+            file == "roles/simulate"
+                || !["Seed", "seed", "Secret", "secret"].iter().any(|name| names(code, name)),
             "{file}"
         );
         assert!(
-            ["roles/simulate", "roles/commons"].contains(&&*file) || !names(code, "Options"),
+            ["roles/simulate", "roles/commons", "roles/rules"].contains(&&*file)
+                || !names(code, "Options"),
             "{file}"
         );
     }

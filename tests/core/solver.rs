@@ -82,26 +82,21 @@ const SMALL: Battery = Battery { capacity_kwh: 2.0, step_limit_kwh: 1.0, ..Batte
 #[test]
 fn ties_charge_early_and_discharge_late() {
     let prices = Prices { buy: &[0.1, 0.1, 0.1, 0.3, 0.3, 0.3], sell: &[0.0; 6] };
-    let plan = alone(Site { battery: &SMALL, stored: 0.0, net_load: &[1.0; 6] }, prices);
+    let plan = alone(Site::new(&SMALL, 0.0, &[1.0; 6]), prices);
     assert_eq!(plan.change[..], [1.0, 1.0, 0.0, 0.0, -1.0, -1.0]);
 }
 
 #[test]
 fn a_surplus_that_earns_nothing_is_stored() {
-    let plan = alone(
-        Site { battery: &SMALL, stored: 0.0, net_load: &[-0.5] },
-        Prices { buy: &[0.3], sell: &[0.0] },
-    );
+    let plan = alone(Site::new(&SMALL, 0.0, &[-0.5]), Prices { buy: &[0.3], sell: &[0.0] });
     assert_eq!((plan.change[0], plan.draw[0]), (0.5, 0.0));
 }
 
 #[test]
 fn a_warm_solver_allocates_nothing() {
     let net_load: Vec<f64> = (0..96).map(|t| (f64::from(t) / 5.0).sin()).collect();
-    let (site, prices) = (
-        Site { battery: &SMALL, stored: 1.0, net_load: &net_load },
-        Prices { buy: &[0.2; 96], sell: &[0.1; 96] },
-    );
+    let (site, prices) =
+        (Site::new(&SMALL, 1.0, &net_load), Prices { buy: &[0.2; 96], sell: &[0.1; 96] });
     let qp = Qp { site, prices, multiplier: &[0.15; 96], target: &[0.1; 96], penalty: 0.5 };
     let (mut workspace, mut plan) = Default::default();
     assert!(

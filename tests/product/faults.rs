@@ -224,7 +224,7 @@ fn a_long_run_shows_no_progress_off_a_terminal() {
     // It stalls for longer than a terminal would go without a bar.
     thread::sleep(Duration::from_secs(1));
     let (_, error) = expect(0, child.wait_with_output().unwrap());
-    assert!(error.starts_with("town-8:") && !error.contains(['\r', '\x1b']), "{error}");
+    assert!(error.contains("\ntown-8:") && !error.contains(['\r', '\x1b']), "{error}");
 }
 
 #[test]

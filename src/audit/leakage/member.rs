@@ -1,24 +1,20 @@
 //! A curious member, which knows whom it is with and subtracts itself from every sum.
-//!
-//! The log shows its own numbers under its masks. It takes those off with its own keys, and no others.
 
 use super::{
     fields::{Fields, draws},
     notes::Notes,
     page::Total,
+    unmask::Unmasker,
 };
 use crate::{
-    log::{Plain, Record},
-    model::{Prices, Seed},
-    protocol::{Keyring, Masker, Shares},
+    log::{Header, Record},
+    model::Prices,
     solve::{Steps, admm::Tuned},
 };
 
 /// In a larger coalition, a sum says nothing of any one member, and every member would hold a track
 /// of every other.
 const LARGEST: usize = 16;
-/// The round under which a clearing is masked.
-const CLEARING: u32 = u32::MAX;
 
 /// What the others have added to the sums of a solve's openings.
 struct Others {
@@ -30,9 +26,10 @@ struct Others {
 
 #[derive(Default)]
 pub struct Member {
-    /// Its keys for the present exchange, until the coordinator has answered its first message.
-    masker: Option<Masker>,
-    /// That message's fields.
+    pub unmasker: Unmasker,
+    /// Whether it awaits the sums of the present exchange.
+    is_listening: bool,
+    /// The fields of its latest message.
     own: Vec<(String, Steps)>,
     before: Option<Others>,
 }
@@ -40,22 +37,18 @@ pub struct Member {
 impl Member {
     /// Whether it can learn from a message of this kind now.
     pub fn heeds(&self, kind: &str) -> bool {
-        self.masker.is_some() || matches!(kind, "invite" | "call")
+        self.is_listening || matches!(kind, "invite" | "call")
     }
 
     /// Notes what it tells its coordinator.
-    pub fn send(&mut self, kind: &str, fields: &Fields<'_>) {
-        let (Some(masker), "opening" | "position") = (&mut self.masker, kind) else { return };
+    pub fn send(&mut self, header: &Header, record: &Record<'_>, fields: &Fields<'_>) {
+        if !self.is_listening {
+            return;
+        }
+        self.own.clear();
         for (name, value) in fields.payload.entries() {
-            let values = value.numbers().or_else(|| {
-                let words = value.words()?;
-                let zeros = vec![0.0; words.len()];
-                let masks =
-                    if kind == "position" { masker.seal(&zeros) } else { masker.mask(&zeros) };
-                let Ok(Shares::Masked(masks)) = masks else { return None };
-                let bare = words.iter().zip(masks).map(|(word, mask)| word.wrapping_sub(mask));
-                Some(Shares::Masked(bare.collect()).open())
-            });
+            let values =
+                self.unmasker.own(header, record.from.index, value, record.kind == "position");
             self.own.extend(values.map(|values| (name.to_string(), values)));
         }
     }
@@ -70,18 +63,16 @@ impl Member {
     ) {
         let me = record.to.index;
         if matches!(&*record.kind, "invite" | "call") {
-            let round = fields.payload.get("round").and_then(Plain::count);
-            let occasion = [record.step, round.map_or(CLEARING, |round| round as u32)];
-            let peers = fields.payload.get("peers").map(|_| members);
-            self.masker =
-                ((2..=LARGEST).contains(&members.len()) && members.contains(&me)).then(|| {
-                    Masker::new(&Keyring::new(Seed(notes.header.options.seed), me), peers, occasion)
-                });
+            self.is_listening = (2..=LARGEST).contains(&members.len()) && members.contains(&me);
+            if self.is_listening {
+                self.unmasker.begin(notes.header, record, &fields.payload, members);
+            }
             self.own.clear();
-        } else if let Some(mut masker) = self.masker.take() {
+        } else if self.is_listening && !matches!(&*record.kind, "proceed" | "direction") {
+            self.is_listening = false;
             let others: Vec<u32> = members.iter().copied().filter(|&other| other != me).collect();
             if record.kind == "clearing" {
-                self.hear_clearing(notes, record, fields, &others, &mut masker);
+                self.hear_clearing(notes, record, fields, &others);
             } else if let Some(others) = self.undo_shift(notes.step, fields, others) {
                 self.hear_opening(notes, record, others);
             }
@@ -96,7 +87,7 @@ impl Member {
     /// The first `shift` and `floor` are fixed multiples of the sums of the openings.
     fn undo_shift(&self, step: usize, fields: &Fields<'_>, members: Vec<u32>) -> Option<Others> {
         let (one, prices) = (Steps::from_elem(1.0, 1), Prices { buy: &[1.0], sell: &[0.0] });
-        let unit = Tuned::new(members.len() + 1, one, 1.0, 0.0, prices);
+        let unit = Tuned::new(members.len() + 1, (one, 0.0), 1.0, 0.0, prices);
         let scale = fields.number("floor")? / unit.floor;
         let (shift, own) = (fields.plan("shift")?, self.own("draw", fields.steps)?);
         let less_own = |(shift, own): (&f64, &f64)| shift / unit.dual.shift[0] * scale - own;
@@ -126,17 +117,15 @@ impl Member {
     }
 
     fn hear_clearing(
-        &self,
+        &mut self,
         notes: &mut Notes<'_>,
         record: &Record<'_>,
         fields: &Fields<'_>,
         others: &[u32],
-        masker: &mut Masker,
     ) {
         let length = 2 * notes.header.applied();
         for (name, value) in fields.payload.entries() {
-            let sums =
-                value.numbers().or_else(|| Some(masker.unseal(&Shares::Masked(value.words()?))));
+            let sums = self.unmasker.sum(value);
             let (Some(sums), Some(own)) = (sums, self.own(name, length)) else { continue };
             let theirs: Steps = sums.iter().zip(own).map(|(sum, own)| sum - own).collect();
             notes.see_sum(record.to, others, &draws(&theirs));

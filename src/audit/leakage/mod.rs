@@ -16,6 +16,7 @@ mod refine;
 mod score;
 mod sightings;
 mod track;
+mod unmask;
 
 use std::io::Read;
 

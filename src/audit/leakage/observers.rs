@@ -46,10 +46,14 @@ impl<'a> Observers<'a> {
             (Role::Building, Role::Matchmaker) => hear_building(notes, record, &fields()?),
             (Role::Building, Role::Coordinator) => {
                 let fields = fields()?;
-                self.members[from.index as usize].send(kind, &fields);
+                self.members[from.index as usize].send(notes.header, record, &fields);
                 if let Some(coordinator) = self.coordinators.get_mut(&to) {
                     coordinator.hear(notes, record, &fields);
                 }
+            }
+            (Role::Building, Role::Building) => {
+                let unmasker = &mut self.members[to.index as usize].unmasker;
+                unmasker.hear_neighbour(notes.header, record, &fields()?.payload);
             }
             (Role::Coordinator, Role::Building) => {
                 let Some(coordinator) = self.coordinators.get_mut(&from) else { return Ok(()) };

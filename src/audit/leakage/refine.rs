@@ -16,7 +16,7 @@ const NEIGHBOURS: usize = 12;
 
 /// By how much the `scale` of a building without a battery is reduced.
 pub fn rigid_share() -> f64 {
-    admm::scale(Site { battery: &Battery::NONE, stored: 0.0, net_load: &[1.0] }, &[1.0])
+    admm::scale(Site::new(&Battery::NONE, 0.0, &[1.0]), &[1.0])
 }
 
 impl Total {

@@ -145,7 +145,7 @@ impl<'a> Score<'a> {
 
     fn sheet(&mut self, observer: Role, building: u32) -> &mut Sheet {
         let kind = match observer {
-            Role::Clock | Role::Matchmaker => 0,
+            Role::Clock | Role::Matchmaker | Role::Operator => 0,
             Role::Coordinator => 1,
             Role::Building => 2,
         };
@@ -160,7 +160,7 @@ impl<'a> Score<'a> {
     }
 
     fn reading(&self, building: u32, step: usize) -> f64 {
-        metered(&self.scenario.buildings[building as usize], step)
+        metered(&self.scenario.buildings[building as usize], step).net
     }
 
     /// Marks one party's one estimate of a reading.
@@ -202,7 +202,7 @@ impl<'a> Score<'a> {
         let (building, steps) = (&self.scenario.buildings[position], self.scenario.steps());
         let mut figures = Figures { id: Some(building.id.to_string()), ..Figures::default() };
         for step in 0..steps {
-            let size = metered(building, step).abs();
+            let size = metered(building, step).net.abs();
             let mark = sheet.marks.get(step).copied().unwrap_or_default();
             figures.blind_error_kwh += size / steps as f64;
             figures.error_kwh += mark.grade.map_or(size, |_| mark.error.into()) / steps as f64;

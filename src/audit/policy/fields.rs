@@ -11,6 +11,10 @@ pub struct Sizes {
     pub plan: usize,
     /// The steps of it that are carried out.
     pub applied: usize,
+    /// The values in a position for one step.
+    pub sides: usize,
+    /// The plans that a coalition clears at once.
+    pub plans: usize,
     /// The buildings of the run.
     pub buildings: usize,
 }
@@ -23,15 +27,16 @@ enum Item {
     Sign,
     Share,
     Masked,
+    Key,
     Action,
     Members,
     Groups,
 }
 
 impl Item {
-    const ALL: [Self; 9] = {
+    const ALL: [Self; 10] = {
         use Item::*;
-        [Flag, Count, Number, Sign, Share, Masked, Action, Members, Groups]
+        [Flag, Count, Number, Sign, Share, Masked, Key, Action, Members, Groups]
     };
 
     /// Its name in a policy, and its description in an error.
@@ -43,6 +48,7 @@ impl Item {
             Self::Sign => ("sign", "-1, 0 or 1"),
             Self::Share => ("share", "a number, masked or not"),
             Self::Masked => ("masked", "a masked number"),
+            Self::Key => ("key", "a public key of 64 hexadecimal digits"),
             Self::Action => ("action", "`joint`, `netted` or `dissolve`"),
             Self::Members => ("members", "a list of buildings in ascending order"),
             Self::Groups => ("groups", "a list of lists of buildings in ascending order"),
@@ -58,6 +64,9 @@ impl Item {
             Self::Sign => matches!(value.number(), Some(-1.0 | 0.0 | 1.0)),
             Self::Share => value.number().is_some() || value.word().is_some(),
             Self::Masked => value.word().is_some(),
+            Self::Key => value.text().is_some_and(|digits| {
+                digits.len() == 64 && digits.bytes().all(|c| matches!(c, b'0'..=b'9' | b'a'..=b'f'))
+            }),
             Self::Action => matches!(value.text(), Some("joint" | "netted" | "dissolve")),
             Self::Members => is_members(value),
             Self::Groups => value.list().is_some_and(|groups| groups.iter().all(is_members)),
@@ -70,6 +79,9 @@ enum Length {
     Plan,
     /// Bought and sold, for each step that is carried out.
     Sides,
+    Applied,
+    /// The steps that are carried out, of each plan that is cleared.
+    Cleared,
     Exactly(usize),
 }
 
@@ -91,8 +103,13 @@ impl Form {
         let length = match length {
             "plan" => Length::Plan,
             "sides" => Length::Sides,
+            "applied" => Length::Applied,
+            "cleared" => Length::Cleared,
             digits => Length::Exactly(digits.parse().map_err(|_| {
-                format!("the length `{}` is not plan, sides or a number", excerpt(digits, 60))
+                format!(
+                    "the length `{}` is not plan, applied, sides, cleared or a number",
+                    excerpt(digits, 60)
+                )
             })?),
         };
         Ok(Self::List(item(word)?, length))
@@ -106,7 +123,9 @@ impl Form {
             Self::List(item, length) => {
                 let due = match length {
                     Length::Plan => sizes.plan,
-                    Length::Sides => 2 * sizes.applied,
+                    Length::Sides => sizes.sides * sizes.applied,
+                    Length::Applied => sizes.applied,
+                    Length::Cleared => sizes.plans * sizes.applied,
                     Length::Exactly(length) => length,
                 };
                 let items = value.list().ok_or("is not a list")?;

@@ -19,15 +19,17 @@ use crate::{
 const VERSION: u32 = 1;
 
 /// The names and texts of the built-in policies. The first is the default.
-pub const BUILT_IN: [(&str, &str); 4] = [
+pub const BUILT_IN: [(&str, &str); 5] = [
     ("limited", include_str!("limited.json")),
     ("flexible", include_str!("flexible.json")),
     ("values", include_str!("values.json")),
+    ("key", include_str!("key.json")),
     ("disclosure", include_str!("disclosure.json")),
 ];
 
 const PHASES: [Phase; 4] = [Phase::Plan, Phase::Form, Phase::Check, Phase::Finish];
-const ROLES: [Role; 4] = [Role::Clock, Role::Matchmaker, Role::Coordinator, Role::Building];
+const ROLES: [Role; 5] =
+    [Role::Clock, Role::Matchmaker, Role::Operator, Role::Coordinator, Role::Building];
 
 /// A phase's name in policies and errors.
 pub fn phase_name(phase: Phase) -> &'static str {

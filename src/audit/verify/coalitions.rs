@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::allowed::Allowed;
 use crate::{
     log::{Header, Plain, excerpt},
-    protocol::{Address, Phase, Role},
+    protocol::{Address, Phase, Role, ring},
 };
 
 /// A coordinator's work for one coalition: from a request that names the members to its answer.
@@ -47,7 +47,7 @@ impl<'a> Coalitions<'a> {
 
     /// Takes in a message, or says why its two parties may not exchange it now.
     pub fn admit(&mut self, step: u32, message: &Allowed<'_>) -> Result<(), String> {
-        use Role::{Building, Clock, Coordinator, Matchmaker};
+        use Role::{Building, Clock, Coordinator, Matchmaker, Operator};
         let &Allowed { from, to, phase, payload } = message;
         if step > self.step {
             self.step = step;
@@ -64,6 +64,7 @@ impl<'a> Coalitions<'a> {
                 self.matchmakers.insert(to);
                 Ok(())
             }
+            (Operator, Clock) => Ok(()),
             (Matchmaker, Clock) => self.partition(from, payload),
             (Clock | Matchmaker, Coordinator) => self.open(message),
             (Coordinator, _) => self.answer(from, to),
@@ -79,7 +80,7 @@ impl<'a> Coalitions<'a> {
         let seat = self.present(building, other)?;
         let is_inside = match other.role {
             Role::Clock => message.phase != Phase::Check || seat.coalition.is_some(),
-            Role::Matchmaker => true,
+            Role::Matchmaker | Role::Operator => true,
             Role::Coordinator => seat.session == Some(other),
             Role::Building => {
                 seat.session.is_some() && seat.session == self.seats[other.index as usize].session
@@ -94,11 +95,21 @@ impl<'a> Coalitions<'a> {
         }
         // A member that shares masks with a stranger, or with fewer than all, hides less than it thinks.
         match message.payload.get("peers").zip(self.sessions.get(&other)) {
-            Some((peers, session)) if self.members(peers).as_ref() != Some(&session.members) => {
-                Err("`peers` is not the coalition".into())
+            Some((peers, session))
+                if self.members(peers) != Some(self.peers(building, session)) =>
+            {
+                Err("`peers` is not the member's part of the coalition".into())
             }
             _ => Ok(()),
         }
+    }
+
+    /// Whom a member is to be told of: its neighbours, or in a version 1 log everybody.
+    fn peers(&self, building: u32, Session { members, .. }: &Session) -> Vec<u32> {
+        if self.header.version == 1 {
+            return members.clone();
+        }
+        ring(members, members.partition_point(|&member| member < building)).to_vec()
     }
 
     /// The seat of a building that has not dropped out, and that `party` is responsible for.
@@ -106,8 +117,10 @@ impl<'a> Coalitions<'a> {
         let seat = self.seats[building as usize];
         if seat.is_offline {
             Err(format!("{} has dropped out for this step", self.name(building)))
-        } else if party.role == Role::Matchmaker && self.header.district(building) != party.index {
-            Err(format!("{} is in another matchmaker's district", self.name(building)))
+        } else if matches!(party.role, Role::Matchmaker | Role::Operator)
+            && self.header.district(building) != party.index
+        {
+            Err(format!("{} is in another {}'s district", self.name(building), party.role.name()))
         } else {
             Ok(seat)
         }

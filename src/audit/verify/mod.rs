@@ -189,6 +189,8 @@ impl<'a> Run<'a> {
         let sizes = Sizes {
             plan: self.header.window(step).len(),
             applied: self.header.applied(),
+            sides: if self.header.has_own_tariffs() { 4 } else { 2 },
+            plans: 1 + usize::from(self.header.options.nets_own_plans()),
             buildings: self.header.buildings.len(),
         };
         rule.fields.check(payload, sizes).map_err(|problem| {

@@ -11,9 +11,11 @@ use crate::{
 };
 
 /// Every scheme: the two extremes, then from the least effort to the most.
-pub(crate) const SCHEMES: [Scheme; 7] = [
+pub(crate) const SCHEMES: [Scheme; 9] = [
     Scheme::Decentralised,
     Scheme::Centralised,
+    Scheme::Key,
+    Scheme::Community,
     Scheme::Fixed,
     Scheme::Limited,
     Scheme::Flexible,
@@ -147,7 +149,7 @@ fn set_shares(entries: &mut [Entry]) -> Option<f64> {
 }
 
 fn write_options<S: serde::Serializer>(options: &Options, out: S) -> Result<S::Ok, S::Error> {
-    let mut settings = super::grid::settings(options);
+    let mut settings = crate::model::Settings::stored(options);
     settings.shift_remove("scheme");
     settings.serialize(out)
 }

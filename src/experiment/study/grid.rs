@@ -4,7 +4,7 @@ use serde::Deserialize;
 use serde_json::{Map, Value};
 
 use super::Part;
-use crate::model::{ForecastSource, Options};
+use crate::model::{ForecastSource, Options, Scenario, Settings};
 
 /// The most runs in a sweep.
 pub(crate) const MOST_RUNS: usize = 1_000_000;
@@ -21,14 +21,6 @@ const FIRST_OPTIONS: &str = "scheme max_size horizon open_loop check current_ste
 pub struct GridError {
     flag: String,
     problem: String,
-}
-
-/// The options by name. Going through their stored form lets a sweep vary every one of them.
-pub(super) fn settings(options: &Options) -> Map<String, Value> {
-    match serde_json::to_value(options) {
-        Ok(Value::Object(settings)) => settings,
-        _ => unreachable!("options are a struct of plain values"),
-    }
 }
 
 #[derive(Clone, Debug)]
@@ -76,9 +68,9 @@ impl Grid {
             flag: name.replace('_', "-").escape_debug().to_string(),
             problem,
         };
-        let known = settings(&Options::default());
+        let known = Settings::names();
         let order: Vec<&str> =
-            Part::SETTINGS.into_iter().chain(known.keys().map(|k| &**k)).collect();
+            Part::SETTINGS.into_iter().chain(known.iter().map(|k| &**k)).collect();
         if !order.contains(&&*name) {
             let known = order.join(", ").replace('_', "-");
             return Err(error(format!("a sweep cannot vary this: choose from {known}")));
@@ -114,27 +106,31 @@ impl Grid {
         Ok(())
     }
 
-    /// The part of the scenario and the options of one point. The last axis turns fastest.
-    pub fn point(&self, mut index: usize) -> (Part, Options) {
-        let mut settings = settings(&self.base);
+    /// The part of `scenario` and the options of one point. The last axis turns fastest.
+    pub fn point(&self, mut index: usize, scenario: &Scenario) -> (Part, Options) {
+        let (mut settings, mut part) = (Settings::of(&self.base), Map::new());
         for Axis { name, values } in self.axes.iter().rev() {
-            settings.insert(name.clone(), values[index % values.len()].clone());
+            let value = values[index % values.len()].clone();
+            if Part::SETTINGS.contains(&&**name) {
+                part.insert(name.clone(), value);
+            } else {
+                settings.set(name, value);
+            }
             index /= values.len();
         }
-        let part = Part::deserialize(&settings).unwrap_or_default();
-        // Only a number that is not finite fails to come back, and a run refuses the base for it.
-        let mut options = Options::deserialize(&settings).unwrap_or_else(|_| self.base.clone());
+        let part = Part::deserialize(&part).unwrap_or_default();
+        let mut options = settings.resolve(part.of(scenario).as_deref().unwrap_or(scenario));
         if self.varies("forecast_noise") && !self.varies("forecast") {
             options.forecast = ForecastSource::Noisy;
         }
-        let Options { pair_value, shuffle, .. } = self.base.clone();
-        (part, Options { pair_value, shuffle, threads: Some(1), ..options })
+        (part, Options { threads: Some(1), ..options })
     }
 
-    /// All that decides the points, as text.
-    pub fn describe(&self) -> String {
-        let (part, options) = self.point(0);
-        let (defaults, mut settings) = (settings(&Options::default()), settings(&options));
+    /// All that decides the points, as text. `scenario` is the first that the grid is run on.
+    pub fn describe(&self, scenario: &Scenario) -> String {
+        let (part, options) = self.point(0, scenario);
+        let [defaults, mut settings] =
+            [Options::default(), options].each_ref().map(Settings::stored);
         settings.retain(|name, value| {
             FIRST_OPTIONS.split(' ').any(|first| first == name) || defaults.get(name) != Some(value)
         });
@@ -152,20 +148,5 @@ fn parse(name: &str, text: &str) -> Result<Value, String> {
         let count = text.parse::<usize>().ok().filter(|count| *count > 0);
         return count.map(Value::from).ok_or_else(|| "write a whole number from 1".into());
     }
-    let number = text.parse::<f64>().ok().filter(|number| number.is_finite());
-    let value = (text.parse::<u64>().ok().map(Value::from))
-        .or(number.map(Value::from))
-        .or(text.parse::<bool>().ok().map(Value::from))
-        .unwrap_or_else(|| text.into());
-    let options = Options::deserialize(&Map::from_iter([(name.to_owned(), value)]));
-    let options = options.map_err(|error| match error.to_string() {
-        cause if cause.ends_with("f64") => "write a number".into(),
-        cause if cause.ends_with("usize") || cause.ends_with("u64") || cause.ends_with("u32") => {
-            "write a whole number that is neither negative nor huge".into()
-        }
-        cause if cause.ends_with("boolean") => "write true or false".into(),
-        cause if cause.ends_with("string or map") => "write one of its named values".into(),
-        cause => cause.replace(char::is_control, " "),
-    })?;
-    Ok(settings(&options).remove(name).unwrap_or_default())
+    Settings::parse(name, text)
 }

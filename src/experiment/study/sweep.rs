@@ -167,7 +167,10 @@ impl Sweep {
     pub(crate) fn fingerprint(&self) -> String {
         let mut fingerprint = Fingerprint::default();
         fingerprint.text(env!("CARGO_PKG_VERSION"));
-        fingerprint.text(&self.grid.describe());
+        self.scenarios
+            .iter()
+            .take(1)
+            .for_each(|first| fingerprint.text(&self.grid.describe(first)));
         fingerprint.text(&self.measures_leak().to_string());
         self.scenarios.iter().for_each(|scenario| fingerprint.scenario(scenario));
         fingerprint.finish()
@@ -192,7 +195,7 @@ impl Sweep {
 
     fn point(&self, run: usize) -> (&Scenario, Part, Options) {
         let scenario = &self.scenarios[run / self.grid.points()];
-        let (part, options) = self.grid.point(run % self.grid.points());
+        let (part, options) = self.grid.point(run % self.grid.points(), scenario);
         (scenario, part, options)
     }
 

@@ -24,7 +24,8 @@ pub fn estimate(buildings: usize, steps: usize, options: &Options) -> f64 {
     let rounds = size.log2().ceil();
     let all_pairs = (district - 1.0) * rounds.min(2.0) * solve(size.min(3.0));
     let together = match options.scheme.design().formation {
-        Formation::Nobody => 0.0,
+        Formation::Nobody | Formation::Operator => 0.0,
+        Formation::Clock(Grouping::Districts) => solve(district),
         Formation::Clock(Grouping::Everybody) => solve(buildings),
         Formation::Clock(Grouping::Named) => solve(size),
         // Most rounds merge only some of the buildings.

@@ -109,7 +109,8 @@ pub fn section(digest: &Digest<'_>, options: &Options, transcript: Option<&Trans
 
 /// Every kind of message that was sent, by its receiver.
 fn routes(transcript: &Transcript) -> Markup {
-    let receivers = [Role::Matchmaker, Role::Coordinator, Role::Clock, Role::Building];
+    let receivers =
+        [Role::Matchmaker, Role::Operator, Role::Coordinator, Role::Clock, Role::Building];
     html! { details {
         summary { "Every kind of message in the log, by its receiver" }
         .scroll { table.prose {

@@ -168,7 +168,7 @@ impl Sequences {
         let district = self.header.district(members[0]);
         let is_shown = |party: Address| match party.role {
             Role::Building => shown.contains(&party.index),
-            Role::Matchmaker => party.index == district,
+            Role::Matchmaker | Role::Operator => party.index == district,
             Role::Clock | Role::Coordinator => true,
         };
         let concerns = |message: &&Message| is_shown(message.from) && is_shown(message.to);
@@ -186,7 +186,7 @@ impl Sequences {
         let is_dissolved = all().any(|message| {
             CATALOGUE[message.kind].name == "verdict" && self.payload(message).contains("dissolve")
         });
-        let roles: Vec<_> = [Role::Clock, Role::Matchmaker, Role::Coordinator]
+        let roles: Vec<_> = [Role::Clock, Role::Matchmaker, Role::Operator, Role::Coordinator]
             .into_iter()
             .filter(|&role| all().any(|m| m.from.role == role || m.to.role == role))
             .collect();

@@ -60,7 +60,7 @@ impl MatchmakerContext<'_> {
 
     /// Has the chosen coalitions solved for good, and returns them.
     pub async fn adopt<P: Payload>(&self, mut coalitions: Vec<Members>) -> Outcome<Vec<Members>> {
-        coalitions.retain(|members| members.len() > 1);
+        coalitions.retain(|members| members.len() >= self.port.commons().rules.min_size);
         coalitions.sort_unstable_by_key(|members| members[0]);
         coalitions.iter().for_each(|members| self.convene(members, false));
         self.hear_coordinators::<P>(coalitions.iter()).await?;

@@ -1,4 +1,4 @@
-//! Full groups, carried over from the last step and rebalanced by how buildings answer one price.
+//! Even groups, carried over from the last step and rebalanced by how buildings answer one price.
 
 use std::ops::Range;
 

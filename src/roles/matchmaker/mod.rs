@@ -26,7 +26,7 @@ use crate::{
 pub async fn run(port: Port<Matchmaker>, district: u32, search: Streams) -> Outcome {
     let (rules, buildings) = (&port.commons().rules, port.commons().district(district));
     let Formation::Matchmaker(matching) = rules.formation else { return Ok(()) };
-    let mut seating = Seating::in_order(buildings.len(), rules.max_size);
+    let mut seating = Seating::even(buildings.len(), rules.max_size);
     let mut budget = optimal::Budget::new(rules.time_limit);
     for step in 0..port.commons().ticks() {
         let letter = port

@@ -1,54 +1,32 @@
-//! A coordinator: solves (9) with a coalition's members, clears their trades, and reports the check.
-//!
-//! It remembers nothing from one request to the next.
+//! A coordinator's side of solving (9).
 
-use super::{port::Port, tally::Tally};
+use super::session::{Session, sum_if, total};
 use crate::{
     coalition::sharing,
-    model::{Admm, Announcement, Check, Settle, Solver, Streams},
+    model::{Admm, Announcement, CurrentStep, Settle, Solver, Streams},
     protocol::{
-        Members, Message, Payload, Role, Route, Shares,
+        Shares,
         address::{Building, Clock, Coordinator, Matchmaker},
         messages::{
-            Assignment, Bid, Call, Cleared, Clearing, Conclude, Convene, Disclosure, Invite,
-            Iterate, LedgerReport, Margin, Offer, Opening, Position, Ready, StageCost, StageReport,
+            Assignment, Bid, Conclude, Convene, Disclosure, Invite, Iterate, Offer, Opening, Ready,
             Valuation,
         },
     },
+    roles::tally::Tally,
     runtime::{Outcome, Replies},
     solve::{
-        Site, Steps,
+        Hedge, Site, Steps,
         admm::{Dual, Solution, Tuned},
         lp::Joint,
     },
 };
 
-pub async fn run(port: Port<Coordinator>, noise: Streams) -> Outcome {
-    loop {
-        let request = port.next("convene", |letter| letter.from.role != Role::Building).await;
-        // Most coordinators are idle most of the time, so their working state is kept off this frame.
-        match &request.message {
-            Message::Convene(convene) => {
-                let matchmaker = (request.from.role == Role::Matchmaker)
-                    .then_some(Matchmaker(request.from.index));
-                Box::pin(
-                    Session { port: &port, members: &convene.members }
-                        .solve(convene, matchmaker, &noise),
-                )
-                .await?;
-            }
-            Message::Close(close) => {
-                Box::pin(Session { port: &port, members: &close.members }.close()).await?
-            }
-            other => return Err(format!("got an unexpected `{}`", other.kind())),
-        }
-    }
-}
+/// With own tariffs: the most turns in which members choose their sides, in open loop and under MPC.
+/// A solve that goes on from the step before is itself a further turn.
+const TURNS: (u32, u32) = (12, 3);
 
-/// The sum of one field of the members' replies.
-fn total<P: Payload>(replies: &Replies<P>, field: impl Fn(&P) -> &Shares) -> Steps {
-    Shares::sum(replies.iter().map(field)).open()
-}
+/// The prices with which a coalition's last solve ended, if the next goes on from them.
+pub type Memory = Option<Vec<f64>>;
 
 /// A solve's result, and what its members have yet to be told.
 struct Solved {
@@ -58,32 +36,18 @@ struct Solved {
     shift: Option<Steps>,
 }
 
-#[derive(Clone, Copy)]
-struct Session<'a> {
-    port: &'a Port<Coordinator>,
-    members: &'a Members,
-}
-
 impl Session<'_> {
-    fn tell<P: Payload + Route<Coordinator, Building> + Clone>(self, payload: P) {
-        self.members.iter().for_each(|&member| self.port.send(Building(member), payload.clone()));
-    }
-
-    fn hear<P: Payload>(self) -> impl Future<Output = Outcome<Replies<P>>> {
-        self.port.gather(self.members.iter().map(|&member| Building(member)))
-    }
-
-    async fn solve(
+    pub async fn solve(
         self,
         convene: &Convene,
         matchmaker: Option<Matchmaker>,
-        noise: &Streams,
+        (noise, memory): (&Streams, &mut Memory),
     ) -> Outcome {
         let (port, commons) = (self.port, self.port.commons());
-        self.tell(Invite { round: convene.round, peers: commons.peers(self.members) });
+        self.open(|peers| Invite { round: convene.round, peers });
         let Solved { mut best, keep, shift } = match (commons.rules.solver, commons.rules.admm) {
             (Solver::Lp, _) => self.linear_program().await?,
-            (Solver::Admm, Admm::Tuned) => self.tuned_admm().await?,
+            (Solver::Admm, Admm::Tuned) => self.tuned_admm(memory).await?,
             (Solver::Admm, Admm::Paper) => self.paper_admm().await?,
         };
         let adopt = convene.trial.is_none();
@@ -128,13 +92,14 @@ impl Session<'_> {
         dual: &Dual,
         floor: Option<f64>,
         keep: bool,
+        turn: Option<bool>,
     ) -> impl Future<Output = Outcome<Replies<Bid>>> {
         for &member in self.members {
             // This is the most frequent message, and `clone` would copy a number at a time.
             let copy = Steps::from_slice;
             let (price, shift, softness) =
                 (copy(&dual.price), copy(&dual.shift), copy(&dual.softness));
-            self.port.send(Building(member), Iterate { price, shift, softness, floor, keep });
+            self.port.send(Building(member), Iterate { price, shift, softness, floor, keep, turn });
         }
         self.hear()
     }
@@ -144,30 +109,58 @@ impl Session<'_> {
         self.port.count(Tally { admm_iterations, unconverged, ..Tally::default() });
     }
 
-    async fn tuned_admm(self) -> Outcome<Solved> {
-        let (rules, prices) =
-            (&self.port.commons().rules, self.port.commons().prices(self.port.step()));
+    async fn tuned_admm(self, memory: &mut Memory) -> Outcome<Solved> {
+        let commons = self.port.commons();
+        let (rules, prices) = (&commons.rules, commons.prices(self.port.step()));
+        let number = |sum: Option<Shares>| sum.map_or(0.0, |sum| sum.open()[0]);
         let openings = self.hear::<Opening>().await?;
         let (scale, gross) = (total(&openings, |o| &o.scale)[0], total(&openings, |o| &o.gross)[0]);
-        let draw = total(&openings, |opening| &opening.draw);
-        let mut admm = Tuned::new(self.members.len(), draw, scale, rules.tolerance * gross, prices);
-        let (mut iteration, mut keep) = (0, false);
+        let start = (total(&openings, |o| &o.draw), number(sum_if(&openings, |o| &o.own_cost)));
+        let variance = number(sum_if(&openings, |o| &o.variance));
+        drop(openings);
+        let mut admm =
+            Tuned::new(self.members.len(), start, scale, rules.tolerance * gross, prices);
+        let has_sides = commons.market.has_own_tariffs;
+        let mut turns = match memory.as_deref() {
+            Some(before) => {
+                admm.go_on_from(before);
+                1
+            }
+            None if !has_sides => 1,
+            None if rules.open_loop => TURNS.0,
+            None => TURNS.1,
+        };
+        if variance > 0.0 {
+            admm.hedge(Hedge::new(variance, rules.current_step == CurrentStep::Measured), prices);
+        }
+        let (mut iteration, mut keep, mut turn) = (0, false, None);
+        let mut before_turn = f64::INFINITY;
         while !admm.is_solved() && iteration < rules.max_iterations {
-            let bids =
-                self.iterate(&admm.dual, (iteration == 0).then_some(admm.floor), keep).await?;
+            let floor = (iteration == 0).then_some(admm.floor);
+            let bids = self.iterate(&admm.dual, floor, keep, turn.take()).await?;
             iteration += 1;
-            keep = admm.assess(
-                total(&bids, |bid| &bid.draw),
-                total(&bids, |bid| &bid.cost)[0],
-                prices,
-            );
+            let (draw, trade) = (total(&bids, |bid| &bid.draw), || total(&bids, |bid| &bid.trade));
+            let pooled = if has_sides {
+                admm.hedge.cost(prices, &trade())
+            } else {
+                admm.hedge.cost(prices, &draw)
+            };
+            let cost = pooled + number(sum_if(&bids, |bid| &bid.own_cost));
+            keep = admm.assess((draw, cost), total(&bids, |bid| &bid.cost)[0], prices);
+            let has_gained = admm.best.cost < before_turn - admm.best.margin;
+            if admm.is_solved() && turns > 1 && has_gained && iteration < rules.max_iterations {
+                (turns, before_turn, turn) = (turns - 1, admm.best.cost, Some(true));
+                admm.reopen();
+            }
             if !admm.is_solved() {
-                let movement =
-                    Shares::sum(bids.iter().filter_map(|bid| bid.movement.as_ref())).open();
-                admm.update(iteration, &total(&bids, |bid| &bid.trade), &movement);
+                let movement = sum_if(&bids, |bid| &bid.movement).map(Shares::open);
+                admm.update(iteration, trade(), &movement.unwrap_or_default(), prices);
             }
         }
         self.count(iteration, admm.is_solved());
+        if rules.is_warm {
+            *memory = Some(admm.dual.price.to_vec());
+        }
         // A loose tolerance must not erase real trades.
         let best = Solution { margin: admm.best.margin.min(1e-6 * gross), ..admm.best };
         Ok(Solved { best, keep, shift: None })
@@ -181,7 +174,7 @@ impl Session<'_> {
         // Otherwise the first iteration could overtake the invitation.
         self.hear::<Ready>().await?;
         loop {
-            let bids = self.iterate(&dual, None, false).await?;
+            let bids = self.iterate(&dual, None, false, None).await?;
             iteration += 1;
             dual.update(&total(&bids, |bid| &bid.trade));
             let has_converged = dual.primal_residual() < rules.tolerance;
@@ -208,58 +201,27 @@ impl Session<'_> {
         let (rules, prices) =
             (&self.port.commons().rules, self.port.commons().prices(self.port.step()));
         let disclosures = self.hear::<Disclosure>().await?;
-        let sites: Vec<Site<'_>> = disclosures
-            .iter()
-            .map(|Disclosure { model }| Site {
-                battery: &model.battery,
-                stored: model.battery.initial_kwh,
-                net_load: &model.net_load,
-            })
-            .collect();
-        let joint = Joint::new(&sites, prices);
+        let sites: Vec<Site<'_>> = disclosures.iter().map(|told| told.model.site()).collect();
+        let (tariff, window) =
+            (&self.port.commons().market.tariff, self.port.commons().window(self.port.step()));
+        let surcharge: Steps = match tariff.sharing_fee {
+            Some(_) => {
+                tariff.buy[window].iter().zip(prices.buy).map(|(buy, band)| buy - band).collect()
+            }
+            None => Steps::new(),
+        };
+        let joint = Joint::new(&sites, prices).with_surcharge(&surcharge);
         let plans = joint.plans()?;
         let needs_price =
             rules.settle == Settle::Shadow || rules.announcement == Announcement::CostAndPlan;
         let price = if needs_price { joint.marginal_prices()? } else { Steps::new() };
         let grid_plan: Steps =
             (0..prices.steps()).map(|t| plans.iter().map(|plan| plan.draw[t]).sum()).collect();
+        let cost = joint.cost(&plans);
         for (&member, plan) in self.members.iter().zip(plans) {
             self.port.send(Building(member), Assignment { change: plan.change, draw: plan.draw });
         }
-        let cost = prices.cost(&grid_plan);
         let best = Solution { grid_plan, cost, bound: Some(cost), margin: joint.noise(), price };
         Ok(Solved { best, keep: true, shift: None })
-    }
-
-    async fn close(self) -> Outcome {
-        let (port, check) = (self.port, self.port.commons().rules.check);
-        self.tell(Call { peers: port.commons().peers(self.members) });
-        let positions = self.hear::<Position>().await?;
-        self.tell(Clearing {
-            joint: Shares::sum(positions.iter().map(|position| &position.joint)),
-            netted: (check == Check::Ledger).then(|| {
-                Shares::sum(positions.iter().filter_map(|position| position.netted.as_ref()))
-            }),
-        });
-        match check {
-            Check::None => port.send(Clock, Cleared {}),
-            Check::Stage => {
-                let costs = total(&self.hear::<StageCost>().await?, |reply| &reply.costs);
-                port.send(Clock, StageReport { joint: costs[0], alone: costs[1] });
-            }
-            Check::Ledger => {
-                let margins = self.hear::<Margin>().await?;
-                let (joint, netted) =
-                    (total(&margins, |m| &m.joint), total(&margins, |m| &m.netted));
-                let report = LedgerReport {
-                    joint_surplus: joint[0],
-                    joint_shortfall: joint[1],
-                    netted_surplus: netted[0],
-                    netted_shortfall: netted[1],
-                };
-                port.send(Clock, report);
-            }
-        }
-        Ok(())
     }
 }

@@ -1,0 +1,172 @@
+//! Takes a member's own masks off its numbers in the log, with that member's keys and no others.
+
+use crate::{
+    log::{Header, Plain, Record},
+    model::{Purpose, Random, Seed},
+    protocol::{Keyring, Masker, PublicKey, Shares, address::Coordinator, ring},
+    solve::Steps,
+};
+
+/// The round under which a clearing is masked.
+const CLEARING: u32 = u32::MAX;
+
+/// One member's keys, as the messages that it gets establish them.
+#[derive(Default)]
+pub struct Unmasker {
+    keyring: Option<Keyring>,
+    /// The present exchange: its coordinator, the member's part of the ring, its step and its round.
+    exchange: Option<(Coordinator, Vec<u32>, [u32; 2])>,
+    masks: Option<Masks>,
+}
+
+enum Masks {
+    Agreed(Masker),
+    /// In a version 1 log, every stream follows from the seed.
+    Seeded {
+        pairs: Vec<(Random, bool)>,
+        sealing: Option<Box<Random>>,
+        unsealing: Box<Random>,
+    },
+}
+
+impl Unmasker {
+    /// Begins the exchange that `record`, an `invite` or a `call`, opens among `members`.
+    pub fn begin(
+        &mut self,
+        header: &Header,
+        record: &Record<'_>,
+        payload: &Plain<'_>,
+        members: &[u32],
+    ) {
+        let (me, coordinator) = (record.to.index, Coordinator::of(members));
+        let round =
+            payload.get("round").and_then(Plain::count).map_or(CLEARING, |round| round as u32);
+        let peers = ring(members, members.partition_point(|&member| member < me)).to_vec();
+        self.masks = None;
+        self.exchange = payload.get("peers").map(|_| (coordinator, peers, [record.step, round]));
+        let is_new = record.step == 0 || !header.options.keeps_coalitions();
+        if self.exchange.is_some() && round == CLEARING && me == coordinator.leader && is_new {
+            self.keyring(header, me).found_group(record.step);
+        }
+    }
+
+    /// Takes in a neighbour's key.
+    pub fn hear_neighbour(
+        &mut self,
+        header: &Header,
+        record: &Record<'_>,
+        payload: &Plain<'_>,
+    ) -> Option<()> {
+        let (key, peer) = (payload.get("key")?, record.from.index);
+        let keyring = self.keyring(header, record.to.index);
+        if let Some(words) = key.words().filter(|words| words.len() == 1) {
+            return keyring.unwrap_group_key(peer, record.step, &Shares::Masked(words)).ok();
+        }
+        let mut bytes = [0; 32];
+        for (k, byte) in bytes.iter_mut().enumerate() {
+            *byte = u8::from_str_radix(key.text()?.get(2 * k..2 * k + 2)?, 16).ok()?;
+        }
+        keyring.agree(peer, PublicKey(bytes)).ok()
+    }
+
+    fn keyring(&mut self, header: &Header, me: u32) -> &mut Keyring {
+        let seed = Seed { public: header.options.seed, secret: header.options.secret };
+        self.keyring.get_or_insert_with(|| {
+            Keyring::new(me, seed.streams(Purpose::Keys, me, 0..=0).on([0, 0]))
+        })
+    }
+
+    fn masks(&mut self, header: &Header, me: u32) -> Option<&mut Masks> {
+        if self.masks.is_none() {
+            let (coordinator, peers, occasion) = self.exchange.take()?;
+            self.masks = Some(match occasion {
+                _ if header.version == 1 => {
+                    Masks::seeded(header.options.seed, me, (coordinator, &peers), occasion)
+                }
+                [step, CLEARING] => Masks::Agreed(
+                    Masker::for_clearing(self.keyring(header, me), (coordinator, &peers), step)
+                        .ok()?,
+                ),
+                _ => Masks::Agreed(
+                    Masker::new(self.keyring(header, me), (coordinator, &peers), occasion).ok()?,
+                ),
+            });
+        }
+        self.masks.as_mut()
+    }
+
+    /// The numbers in a field of its own. It must be shown every field of the exchange, in order.
+    pub fn own(
+        &mut self,
+        header: &Header,
+        me: u32,
+        value: &Plain<'_>,
+        is_sealed: bool,
+    ) -> Option<Steps> {
+        let Some(mut words) = value.words() else { return value.numbers() };
+        match self.masks(header, me)? {
+            Masks::Agreed(masker) => {
+                let zeros = vec![0.0; words.len()];
+                let masks = if is_sealed { masker.seal(&zeros) } else { masker.mask(&zeros) };
+                let Ok(Shares::Masked(masks)) = masks else { return None };
+                words
+                    .iter_mut()
+                    .zip(masks)
+                    .for_each(|(word, mask)| *word = word.wrapping_sub(mask));
+            }
+            Masks::Seeded { pairs, sealing, .. } => {
+                pairs.iter_mut().for_each(|(stream, adds)| take_off(stream, *adds, &mut words));
+                sealing
+                    .iter_mut()
+                    .filter(|_| is_sealed)
+                    .for_each(|pads| take_off(pads, true, &mut words));
+            }
+        }
+        Some(Shares::Masked(words).open())
+    }
+
+    /// The numbers in a sum that only members can read.
+    pub fn sum(&mut self, value: &Plain<'_>) -> Option<Steps> {
+        let Some(mut words) = value.words() else { return value.numbers() };
+        Some(match self.masks.as_mut()? {
+            Masks::Agreed(masker) => masker.unseal(&Shares::Masked(words)),
+            Masks::Seeded { unsealing, .. } => {
+                take_off(unsealing, true, &mut words);
+                Shares::Masked(words).open()
+            }
+        })
+    }
+}
+
+impl Masks {
+    fn seeded(
+        seed: u64,
+        me: u32,
+        (coordinator, peers): (Coordinator, &[u32]),
+        occasion: [u32; 2],
+    ) -> Self {
+        let pair = |&peer: &u32| {
+            (
+                Random::new(seed, Purpose::FirstPairMask, [me.min(peer), me.max(peer)], occasion),
+                me < peer,
+            )
+        };
+        let owners = [coordinator.leader, coordinator.size];
+        let mut unsealing =
+            Box::new(Random::new(seed, Purpose::FirstGroupSecret, owners, occasion));
+        // The first two numbers made the blinding factor.
+        unsealing.bytes::<16>();
+        Self::Seeded {
+            pairs: peers.iter().filter(|&&peer| peer != me).map(pair).collect(),
+            sealing: (me == coordinator.leader).then(|| unsealing.clone()),
+            unsealing,
+        }
+    }
+}
+
+fn take_off(stream: &mut Random, was_added: bool, words: &mut [u128]) {
+    for word in words {
+        let mask = u128::from_le_bytes(stream.bytes()).rotate_left(64);
+        *word = if was_added { word.wrapping_sub(mask) } else { word.wrapping_add(mask) };
+    }
+}

@@ -1,0 +1,47 @@
+//! What happens behind a meter when a decision meets the actual load.
+
+use crate::model::{Building, Load};
+
+/// What a building decides for one step.
+#[derive(Clone, Copy, Debug)]
+pub struct Setpoint {
+    /// The change of its battery's charge, in kWh.
+    pub change: f64,
+    /// It curtails so as to draw at least this much, as far as it can. Minus infinity: only at its
+    /// export limit.
+    pub least_draw: f64,
+}
+
+/// What comes of a setpoint, in kWh.
+#[derive(Clone, Copy, Debug)]
+pub struct Flow {
+    /// The change of the battery's charge: the setpoint's, unless a limit cut it short.
+    pub change: f64,
+    /// What the battery takes; negative when it gives.
+    pub intake: f64,
+    /// The generation that is turned down.
+    pub curtailed: f64,
+    /// What the meter shows; negative when it exports.
+    pub draw: f64,
+}
+
+impl Setpoint {
+    /// Its outcome under `load`. Unlike a plan at negative prices, it never charges and discharges
+    /// within one step.
+    #[inline]
+    pub fn flow(self, building: &Building, load: Load) -> Flow {
+        let (battery, connection) = (&building.battery, building.connection());
+        let (wanted, (least, most)) = (battery.intake(self.change), connection.intakes(load));
+        let intake = wanted.max(least).min(most);
+        let change = if intake == wanted { self.change } else { battery.change(intake) };
+        // The draw is exactly zero when the battery covers the load.
+        let draw = load.net + intake;
+        let draw = if draw.abs() <= 1e-13 * load.net.abs() { 0.0 } else { draw };
+        if load.curtailable == 0.0 {
+            return Flow { change, intake, curtailed: 0.0, draw };
+        }
+        let (least, most) = connection.draws(load);
+        let curtailed = (self.least_draw.max(least).min(most) - draw).clamp(0.0, load.curtailable);
+        Flow { change, intake, curtailed, draw: draw + curtailed }
+    }
+}

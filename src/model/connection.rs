@@ -1,0 +1,34 @@
+/// What a building needs in one step before its battery acts, in kWh.
+#[derive(Clone, Copy, Debug)]
+pub struct Load {
+    /// Demand less generation.
+    pub net: f64,
+    /// The generation that may be turned down.
+    pub curtailable: f64,
+}
+
+/// The limits of a building's connection, in kWh per step. They bind the battery and the inverter:
+/// demand is always served, and generation that cannot be curtailed is always exported.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Connection {
+    /// The most that it imports. Infinite without a limit.
+    pub import_kwh: f64,
+    /// The most that it exports. Infinite without a limit.
+    pub export_kwh: f64,
+}
+
+impl Connection {
+    /// One without limits.
+    pub const FREE: Self = Self { import_kwh: f64::INFINITY, export_kwh: f64::INFINITY };
+
+    /// The least and the most that the meter may draw. Zero lies between them.
+    pub fn draws(&self, load: Load) -> (f64, f64) {
+        ((-self.export_kwh).min(load.net + load.curtailable), self.import_kwh.max(load.net))
+    }
+
+    /// The least and the most that a battery may take. Zero lies between them.
+    pub fn intakes(&self, load: Load) -> (f64, f64) {
+        let least = -self.export_kwh - load.net - load.curtailable;
+        (least.min(0.0), (self.import_kwh - load.net).max(0.0))
+    }
+}

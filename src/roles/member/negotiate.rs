@@ -1,0 +1,181 @@
+//! A building's side of solving (9).
+
+use super::keys;
+use crate::{
+    model::{Admm, Announcement, Solver},
+    protocol::{
+        Letter, Masker, Message, Model, Shares,
+        address::Coordinator,
+        messages::{Assignment, Bid, Conclude, Disclosure, Invite, Iterate, Opening, Ready},
+    },
+    roles::household::{Agreement, Household},
+    runtime::{Outcome, Received},
+    solve::{
+        Plan, Steps,
+        admm::{self, Member},
+    },
+};
+
+/// Takes part in one solve of (9).
+pub async fn negotiate(me: &mut Household, coordinator: Coordinator, invite: &Invite) -> Outcome {
+    let masker = keys::for_solving(me, coordinator, invite).await?;
+    let mut takes = std::mem::take(&mut me.takes);
+    let rules = &me.port.commons().rules;
+    let (letter, mut plan, trades) = match rules.solver {
+        Solver::Admm => bid(me, coordinator, masker, &mut takes).await?,
+        Solver::Lp => disclose(me, coordinator).await?,
+    };
+    me.takes = takes;
+    let Conclude { adopt, price, .. } = letter.payload()?;
+    if rules.announcement == Announcement::CostAndPlan {
+        me.last_draw.clone_from(&plan.draw);
+    }
+    if *adopt {
+        me.account.secure(&mut plan);
+        me.agreement = Agreement { plan, trades, price: price.clone() };
+    }
+    Ok(())
+}
+
+/// The concluding letter, the member's part of the best plan, and any trades that go with it.
+type Concluded = (Received, Plan, Option<Steps>);
+
+/// Runs ADMM. With own tariffs, `takes` holds its side at each step.
+async fn bid(
+    me: &Household,
+    coordinator: Coordinator,
+    mut masker: Masker,
+    takes: &mut Vec<bool>,
+) -> Outcome<Concluded> {
+    let (port, commons) = (&me.port, me.port.commons());
+    let is_warm = commons.rules.is_warm && port.step() > 0;
+    let mut best = if is_warm { me.plan_carried_over() } else { me.agreement.plan.clone() };
+    if commons.market.has_own_tariffs {
+        takes.drain(..usize::from(is_warm).min(takes.len()));
+        takes.resize(best.draw.len(), true);
+        admm::choose_sides(takes, &best.draw, |_, takes| !takes);
+    }
+    let mut member = if commons.rules.admm == Admm::Tuned {
+        let (opening, scale) = open(me, &best, takes, &mut masker)?;
+        port.send(coordinator, opening);
+        Member::new(scale, best.draw.clone())
+    } else {
+        port.send(coordinator, Ready {});
+        Member::new(1.0, Steps::from_elem(0.0, best.draw.len()))
+    };
+    let is_part = |letter: &Letter| {
+        letter.from == coordinator.into()
+            && matches!(letter.message, Message::Iterate(_) | Message::Conclude(_))
+    };
+    loop {
+        let letter = port.next("iterate", is_part).await;
+        let Message::Iterate(iterate) = &letter.message else {
+            let Conclude { keep, shift, .. } = letter.payload()?;
+            let trades = shift.as_ref().map(|shift| {
+                member.shift(shift);
+                member.trade.clone()
+            });
+            let plan = if *keep { member.plan } else { best };
+            return Ok((letter, plan, trades));
+        };
+        if iterate.keep {
+            best.copy(&member.plan);
+        }
+        if iterate.turn.is_some() {
+            admm::choose_sides(takes, &best.draw, |_, takes| !takes);
+        } else if iterate.floor.is_some() && !is_warm && commons.market.has_own_tariffs {
+            // A battery at rest is of most use on the side that the coalition lacks.
+            admm::choose_sides(takes, &best.draw, |t, _| iterate.shift[t] < 0.0);
+        }
+        port.send(coordinator, respond(me, (&mut member, takes), iterate, &mut masker)?);
+    }
+}
+
+/// Where it starts the tuned ADMM from, and its scale.
+fn open(
+    me: &Household,
+    plan: &Plan,
+    takes: &[bool],
+    masker: &mut Masker,
+) -> Outcome<(Opening, f64)> {
+    let site = me.account.site();
+    let mut tuning =
+        [admm::scale(site, &plan.draw), admm::gross_bill(site.net_load, &plan.draw, me.prices())];
+    if me.port.commons().rules.tunes_coarsely {
+        tuning = tuning.map(admm::coarse);
+    }
+    let opening = Opening {
+        draw: masker.mask(&plan.draw)?,
+        scale: masker.mask(&tuning[..1])?,
+        gross: masker.mask(&tuning[1..])?,
+        own_cost: own_cost(me, (plan, &plan.draw), takes, masker)?,
+        variance: me
+            .port
+            .commons()
+            .rules
+            .hedges
+            .then(|| masker.mask(&[admm::coarse(me.forecaster.variance())]))
+            .transpose()?,
+    };
+    Ok((opening, tuning[0]))
+}
+
+fn own_cost(
+    me: &Household,
+    (plan, trade): (&Plan, &[f64]),
+    takes: &[bool],
+    masker: &mut Masker,
+) -> Outcome<Option<Shares>> {
+    let is_due = me.port.commons().market.has_own_costs;
+    is_due.then(|| masker.mask(&[me.pricing(takes).own_cost(plan, trade)])).transpose()
+}
+
+/// One iteration.
+fn respond(
+    me: &Household,
+    (member, takes): (&mut Member, &[bool]),
+    iterate: &Iterate,
+    masker: &mut Masker,
+) -> Outcome<Bid> {
+    let (site, pricing) = (me.account.site(), me.pricing(takes));
+    let is_tuned = me.port.commons().rules.admm == Admm::Tuned;
+    member.weight += iterate.floor.unwrap_or(0.0);
+    member.shift(&iterate.shift);
+    let (movement, cost) = me.port.solve(|workspace| {
+        let movement =
+            member.respond(site, pricing, (&iterate.price, &iterate.softness), workspace);
+        if is_tuned {
+            return (Some(movement), pricing.price_taker_cost(site, &iterate.price, workspace));
+        }
+        let grid = member.plan.draw.iter().zip(&member.trade).map(|(draw, trade)| draw - trade);
+        let own_cost = pricing.own_cost(&member.plan, &member.trade);
+        (None, pricing.band.cost(&grid.collect::<Steps>()) + own_cost)
+    });
+    Ok(Bid {
+        trade: masker.mask(&member.trade)?,
+        draw: masker.mask(&member.plan.draw)?,
+        cost: masker.mask(&[cost])?,
+        movement: movement.map(|movement| masker.mask(&movement)).transpose()?,
+        own_cost: if is_tuned {
+            own_cost(me, (&member.plan, &member.trade), takes, masker)?
+        } else {
+            None
+        },
+    })
+}
+
+async fn disclose(me: &Household, coordinator: Coordinator) -> Outcome<Concluded> {
+    let site = me.account.site();
+    me.port.send(coordinator, Disclosure { model: Model::of(site) });
+    let Assignment { mut change, draw } =
+        me.port.receive::<Assignment>().await.payload::<Assignment>()?.clone();
+    // The LP keeps the battery's bounds only up to its tolerance.
+    let (battery, mut stored, (give, take)) = (site.battery, site.stored, site.battery.reach());
+    for change in &mut change {
+        let within_power = change.min(battery.change(take)).max(battery.change(-give));
+        *change = battery.feasible(stored, within_power);
+        stored = battery.after(stored, *change);
+    }
+    // Only ADMM asks what a plan's wear costs.
+    Ok((me.port.receive::<Conclude>().await, Plan { change, draw, wear: 0.0 }, None))
+}

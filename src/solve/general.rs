@@ -1,0 +1,125 @@
+//! One step's curve with fees, wear, curtailment and limits. They add kinks and bounds, and no state.
+//!
+//! As the battery takes more, the building first curtails all that it can, then less and less while
+//! its draw stays where drawing more stops paying, and then nothing.
+
+use super::{
+    curve::{Knot, Line, Marginal, Operation, push, put_in_order, stretch},
+    site::Site,
+};
+use crate::model::{Battery, Load};
+
+/// The marginal cost of a draw, which never falls from the curve for exports to that for imports.
+#[derive(Clone, Copy, Debug)]
+pub struct Kinked {
+    pub exporting: Marginal,
+    pub importing: Marginal,
+}
+
+impl Kinked {
+    /// One curve for both.
+    pub fn smooth(marginal: Marginal) -> Self {
+        Self { exporting: marginal, importing: marginal }
+    }
+
+    /// The draw below which drawing more costs less than `price`.
+    fn below(&self, price: f64) -> f64 {
+        let export = self.exporting.below(price);
+        if export < 0.0 { export } else { self.importing.below(price).max(0.0) }
+    }
+}
+
+/// One step of a site.
+#[derive(Clone, Copy, Debug)]
+pub struct Step {
+    marginal: Kinked,
+    load: Load,
+    /// The least and the most that the battery can take.
+    intakes: (f64, f64),
+    /// The cheapest draw that the connection allows. Curtailment brings the draw as near as it can.
+    best_draw: f64,
+    /// Below this intake, the price is so low that wasting energy pays for the wear.
+    turn: f64,
+}
+
+impl Step {
+    pub fn new(site: &Site<'_>, t: usize, marginal: Kinked) -> Self {
+        let (battery, load, intakes) = (site.battery, site.load(t), site.intakes(t));
+        let (least, most) = site.connection.draws(load);
+        let kept = battery.charge_efficiency * battery.discharge_efficiency;
+        let wasteful = if kept < 1.0 {
+            marginal.below(-battery.wear_per_kwh * kept / (1.0 - kept)).min(most)
+        } else {
+            f64::NEG_INFINITY
+        };
+        Self {
+            marginal,
+            load,
+            intakes,
+            best_draw: marginal.below(0.0).max(least).min(most),
+            turn: (wasteful - load.net - load.curtailable).max(intakes.0).min(intakes.1),
+        }
+    }
+
+    /// Appends its knots, at least one, in ascending order.
+    pub fn trace(&self, operation: &Operation, battery: &Battery, knots: &mut Vec<Knot>) {
+        let (first, (least, most), wear) = (knots.len(), self.intakes, battery.wear_per_kwh);
+        let (give, take) = (-operation.reach.0, operation.reach.1);
+        let loss = 1.0 / battery.discharge_efficiency - battery.charge_efficiency;
+        // An export limit acts as a price of minus infinity, so waste can begin at the limit itself.
+        if self.turn > -give && loss > 0.0 {
+            let alternating = operation.alternating();
+            self.along(alternating, wear * give / (give + take), (least, self.turn), knots);
+            let steady = battery.change(self.turn);
+            push(knots, -wear / loss, alternating.change(self.turn).min(steady), steady, 0.0);
+        }
+        self.along(operation.discharging, wear, (self.turn, 0.0), knots);
+        self.along(operation.charging, 0.0, (self.turn.max(0.0), most), knots);
+        if knots.len() == first {
+            push(knots, 0.0, 0.0, 0.0, 0.0);
+        }
+        put_in_order(&mut knots[first..]);
+    }
+
+    /// Appends the knots for some intakes along `line`, on which each kWh more spares so much `wear`.
+    #[inline]
+    fn along(&self, line: Line, wear: f64, (from, to): (f64, f64), knots: &mut Vec<Knot>) {
+        let (Load { net, curtailable }, Kinked { exporting, importing }) =
+            (self.load, self.marginal);
+        let mut reached = from;
+        let mut go = |marginal: Marginal, origin: f64, until: f64| {
+            let until = until.min(to);
+            if until > reached {
+                stretch(&marginal.moved(-wear, origin), line, reached, until, knots);
+                reached = until;
+            }
+        };
+        if curtailable > 0.0 {
+            let (curtailed, all_until) = (net + curtailable, self.best_draw - net - curtailable);
+            go(exporting, curtailed, all_until.min(-curtailed));
+            go(importing, curtailed, all_until);
+            go(Marginal::flat(0.0), 0.0, self.best_draw - net);
+        }
+        go(exporting, net, -net);
+        go(importing, net, to);
+    }
+
+    /// The cheapest intake that changes the charge by `change`, and the kWh discharged on the way.
+    pub fn operate(&self, operation: &Operation, battery: &Battery, change: f64) -> (f64, f64) {
+        let steady = battery.intake(change);
+        let loss = 1.0 / battery.discharge_efficiency - battery.charge_efficiency;
+        if self.turn <= steady || loss <= 0.0 {
+            return (steady, (-steady).max(0.0));
+        }
+        let intake = operation.alternating().intake(change).min(self.turn).max(steady);
+        (intake, ((battery.charge_efficiency * intake - change) / loss).max(0.0))
+    }
+
+    /// The cheapest draw beside this intake.
+    pub fn draw(&self, intake: f64) -> f64 {
+        let uncurtailed = self.load.net + intake;
+        let draw = self.best_draw.min(uncurtailed + self.load.curtailable).max(uncurtailed);
+        let noise = 1e-13 * (self.load.net.abs() + self.load.curtailable);
+        if draw.abs() <= noise { 0.0 } else { draw }
+    }
+}

@@ -1,0 +1,146 @@
+//! What a member's draw and trade cost it, under each kind of contract.
+//!
+//! Own tariffs are not convex, since a meter imports or exports but never both. They become so once
+//! each step has a side: a taker may only take, and values its exports at the lowest price of all; a
+//! giver may only give, and values its imports at the highest.
+
+use super::{
+    Workspace,
+    curve::Marginal,
+    general::Kinked,
+    site::{Plan, Site},
+};
+use crate::model::Prices;
+
+/// How a member's prices differ from those that its coalition plans with.
+#[derive(Clone, Copy, Debug)]
+pub enum Own<'a> {
+    /// Not at all.
+    Nothing,
+    /// One tariff with a fee: every import costs `buy` less the band's buy price on top.
+    Fee {
+        /// The tariff's buy price.
+        buy: &'a [f64],
+    },
+    /// A tariff of its own.
+    Tariff {
+        /// Its buy and sell prices.
+        prices: Prices<'a>,
+        /// Its fee, or nothing.
+        fee: &'a [f64],
+        /// Whether it is a taker at each step.
+        takes: &'a [bool],
+    },
+}
+
+/// A member's prices over the steps of one plan.
+#[derive(Clone, Copy, Debug)]
+pub struct Pricing<'a> {
+    /// The public bounds on what shared energy is worth.
+    pub band: Prices<'a>,
+    /// What is its own.
+    pub own: Own<'a>,
+}
+
+impl Pricing<'_> {
+    /// The marginal cost of its draw at step `t`, given that of `trading(low and high price, fee)`.
+    #[inline]
+    fn kinked(&self, t: usize, trading: impl Fn((f64, f64), f64) -> Marginal) -> Kinked {
+        let (low, high) = (self.band.sell[t], self.band.buy[t]);
+        let (exporting, importing) = match self.own {
+            Own::Nothing => return Kinked::smooth(trading((low, high), 0.0)),
+            Own::Fee { buy } => {
+                let shared = trading((low, high), 0.0);
+                (shared, shared.moved(buy[t] - high, 0.0))
+            }
+            Own::Tariff { prices, fee, takes } if takes[t] => {
+                (Marginal::flat(low), trading((low, prices.buy[t]), fee_at(fee, t)))
+            }
+            Own::Tariff { prices, .. } => {
+                let high = high.max(prices.buy[t]);
+                (trading((prices.sell[t], high), 0.0), Marginal::flat(high))
+            }
+        };
+        Kinked { exporting, importing }
+    }
+
+    /// Solves (20a) for the multiplier `price`, and moves `trade` from the consensus trade `z` to
+    /// the coalition trade `C` that goes with `plan`. The penalty is `1 / softness(t)`.
+    #[inline]
+    pub fn respond(
+        &self,
+        site: Site<'_>,
+        (price, softness): (&[f64], impl Fn(usize) -> f64),
+        (plan, trade): (&mut Plan, &mut [f64]),
+        workspace: &mut Workspace,
+    ) {
+        if let Own::Nothing = self.own {
+            let marginal = |t, z| Marginal::augmented(self.band, t, price[t], z, softness(t));
+            workspace.solve(site, |t| marginal(t, trade[t]), plan);
+            for (t, (trade, &draw)) in trade.iter_mut().zip(&plan.draw).enumerate() {
+                *trade = marginal(t, *trade).trade(draw);
+            }
+            return;
+        }
+        let marginal = |t: usize, z: f64| {
+            self.kinked(t, |prices, fee| Marginal::between(prices, price[t] + fee, z, softness(t)))
+        };
+        workspace.solve_kinked(site, &|t| marginal(t, trade[t]), plan);
+        for (t, (trade, &draw)) in trade.iter_mut().zip(&plan.draw).enumerate() {
+            let Kinked { exporting, importing } = marginal(t, *trade);
+            *trade = match self.own {
+                Own::Tariff { takes, .. } if takes[t] => importing.trade(draw).max(0.0),
+                Own::Tariff { .. } => exporting.trade(draw).min(0.0),
+                Own::Nothing | Own::Fee { .. } => exporting.trade(draw),
+            };
+        }
+    }
+
+    /// Its lowest cost if all shared energy trades at `price`, confined to the band. Summed over a
+    /// coalition's members, it is a lower bound on (9); with own tariffs, for the present sides.
+    pub fn price_taker_cost(
+        &self,
+        site: Site<'_>,
+        price: &[f64],
+        workspace: &mut Workspace,
+    ) -> f64 {
+        let (mut plan, price) = (Plan::default(), |t: usize| self.band.confine(t, price[t]));
+        if let Own::Nothing = self.own {
+            workspace.solve(site, |t| Marginal::flat(price(t)), &mut plan);
+            let cost: f64 = plan.draw.iter().enumerate().map(|(t, kwh)| price(t) * kwh).sum();
+            return cost + plan.wear;
+        }
+        let marginal = |t: usize| {
+            self.kinked(t, |(low, high), fee| Marginal::flat((price(t) + fee).max(low).min(high)))
+        };
+        workspace.solve_kinked(site, &marginal, &mut plan);
+        let cost = |(t, &kwh): (usize, &f64)| {
+            let Kinked { exporting, importing } = marginal(t);
+            kwh * if kwh > 0.0 { importing } else { exporting }.lowest()
+        };
+        plan.draw.iter().enumerate().map(cost).sum::<f64>() + plan.wear
+    }
+
+    /// What `plan` costs it beyond the band's price of its draw or, with own tariffs, of its `trade`.
+    pub fn own_cost(&self, plan: &Plan, trade: &[f64]) -> f64 {
+        let cost = |(t, &draw): (usize, &f64)| match self.own {
+            Own::Nothing => 0.0,
+            Own::Fee { buy } => (buy[t] - self.band.buy[t]) * draw.max(0.0),
+            Own::Tariff { prices, fee, takes } => {
+                let grid = draw - trade[t];
+                let price = match (takes[t], grid > 0.0) {
+                    (true, true) => prices.buy[t],
+                    (true, false) => self.band.sell[t],
+                    (false, true) => self.band.buy[t].max(prices.buy[t]),
+                    (false, false) => prices.sell[t],
+                };
+                price * grid + fee_at(fee, t) * trade[t].max(0.0)
+            }
+        };
+        plan.draw.iter().enumerate().map(cost).sum::<f64>() + plan.wear
+    }
+}
+
+fn fee_at(fee: &[f64], t: usize) -> f64 {
+    fee.get(t).copied().unwrap_or(0.0)
+}

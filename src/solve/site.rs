@@ -1,0 +1,143 @@
+//! A building's model, and what it plans with it.
+
+use crate::model::{Battery, Building, Connection, Load};
+
+/// One value per step of a plan. Plans of the default horizon need no allocation.
+pub type Steps = smallvec::SmallVec<[f64; 8]>;
+
+/// A building's model over the steps of one plan.
+#[derive(Clone, Copy, Debug)]
+pub struct Site<'a> {
+    /// Its battery.
+    pub battery: &'a Battery,
+    /// The charge before the first step, in kWh.
+    pub stored: f64,
+    /// Demand less generation, in kWh per step.
+    pub net_load: &'a [f64],
+    /// The generation that may be turned down, in kWh per step. Empty if none ever may.
+    pub curtailable: &'a [f64],
+    /// The least charge after each step, in kWh. Empty if it is always 0.
+    pub floor: &'a [f64],
+    /// The limits of its connection.
+    pub connection: Connection,
+}
+
+impl<'a> Site<'a> {
+    /// A site with a load and a battery, and nothing else.
+    pub fn new(battery: &'a Battery, stored: f64, net_load: &'a [f64]) -> Self {
+        let connection = Connection::FREE;
+        Self { battery, stored, net_load, curtailable: &[], floor: &[], connection }
+    }
+
+    /// Whether it is as in the paper: without wear, curtailment, limits or a least charge.
+    pub fn is_plain(&self) -> bool {
+        self.curtailable.is_empty()
+            && self.floor.is_empty()
+            && self.connection == Connection::FREE
+            && self.battery.wear_per_kwh == 0.0
+    }
+
+    /// Its load at step `t`.
+    pub fn load(&self, t: usize) -> Load {
+        Load { net: self.net_load[t], curtailable: self.curtailable.get(t).copied().unwrap_or(0.0) }
+    }
+
+    /// The least and the most that its battery can take at step `t`, in kWh.
+    pub fn intakes(&self, t: usize) -> (f64, f64) {
+        let ((give, take), (least, most)) =
+            (self.battery.reach(), self.connection.intakes(self.load(t)));
+        (least.max(-give), most.min(take))
+    }
+
+    /// The least charge after each step, lowered to what the expected load lets the battery reach.
+    pub fn floors(&self) -> impl Iterator<Item = f64> {
+        (0..self.net_load.len()).scan(self.stored, |most, t| {
+            let Some(floor) = self.floor.get(t) else { return Some(0.0) };
+            *most = (*most + self.battery.change(self.intakes(t).1)).min(self.battery.capacity_kwh);
+            Some(floor.min(*most))
+        })
+    }
+
+    /// The feasible plan that comes nearest to the changes of charge `wanted`, and curtails only
+    /// what the connection cannot carry.
+    pub fn follow(&self, wanted: impl Fn(usize) -> f64) -> Plan {
+        let (battery, mut stored, mut plan) = (self.battery, self.stored, Plan::default());
+        for (t, floor) in self.floors().enumerate() {
+            let (least, most) = self.intakes(t);
+            let change = battery.feasible(stored, wanted(t)).max(floor - stored);
+            let intake = battery.intake(change).max(least).min(most);
+            stored = battery.after(stored, battery.change(intake));
+            plan.change.push(battery.change(intake));
+            plan.draw.push((self.net_load[t] + intake).max(self.connection.draws(self.load(t)).0));
+            plan.wear += battery.wear(intake);
+        }
+        plan
+    }
+}
+
+/// What a building intends to do, in kWh per step.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Plan {
+    /// The change of its battery's charge.
+    pub change: Steps,
+    /// What it takes from the grid and its coalition together; negative when it gives.
+    pub draw: Steps,
+    /// The cost of its battery's wear, over all steps.
+    pub wear: f64,
+}
+
+impl Plan {
+    /// Becomes a copy of `other`, without allocating once warm.
+    pub fn copy(&mut self, other: &Self) {
+        self.reset(other.draw.len());
+        self.change.copy_from_slice(&other.change);
+        self.draw.copy_from_slice(&other.draw);
+        self.wear = other.wear;
+    }
+
+    /// Makes room for so many steps, which are then to be written.
+    pub(super) fn reset(&mut self, steps: usize) {
+        self.wear = 0.0;
+        if self.draw.len() != steps {
+            self.change.resize(steps, 0.0);
+            self.draw.resize(steps, 0.0);
+        }
+    }
+}
+
+/// The least charge after each step from which a battery can still reach its final charge.
+///
+/// It keeps a short horizon from running into a final charge that it saw too late. Under an import
+/// limit it rests on the actual loads, since no forecast could make the final charge certain.
+#[derive(Debug, Default)]
+pub struct FinalCharge {
+    /// From the last step backwards, for as long as it is above 0.
+    floors: Vec<f64>,
+    steps: usize,
+}
+
+impl FinalCharge {
+    /// The floors of a building with this `load` at each step.
+    pub fn new(building: &Building, load: impl Fn(usize) -> Load) -> Self {
+        let (battery, steps) = (&building.battery, building.demand.len());
+        let (mut floor, mut floors) = (battery.final_kwh, Vec::new());
+        while floor > 0.0 && floors.len() <= steps {
+            floors.push(floor);
+            if let Some(step) = steps.checked_sub(floors.len()) {
+                let room = building.connection().intakes(load(step)).1;
+                floor -= battery.change(battery.reach().1.min(room));
+            }
+        }
+        Self { floors, steps }
+    }
+
+    /// The least charge before the first step.
+    pub fn at_start(&self) -> f64 {
+        self.floors.get(self.steps).copied().unwrap_or(0.0)
+    }
+
+    /// The least charge after `step`.
+    pub fn after(&self, step: usize) -> f64 {
+        self.floors.get(self.steps.wrapping_sub(step + 1)).copied().unwrap_or(0.0)
+    }
+}
