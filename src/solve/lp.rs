@@ -164,9 +164,9 @@ impl<'a> Joint<'a> {
         }
         let (give, take) = battery.reach();
         let mut before = problem.add_var(0.0, (site.stored / self.kwh, site.stored / self.kwh));
-        let wear = battery.wear_per_kwh / self.money;
-        let add_step = |((t, balance), floor): ((usize, &mut Vec<(Variable, f64)>), f64)| {
-            let floor = floor * SLACK;
+        let (wear, mut floors) = (battery.wear_per_kwh / self.money, site.floors());
+        let add_step = |(t, balance): (usize, &mut Vec<(Variable, f64)>)| {
+            let floor = floors.next().unwrap_or(0.0) * SLACK;
             let [taken, given, after] =
                 [(0.0, 0.0, take), (wear, 0.0, give), (0.0, floor, battery.capacity_kwh)].map(
                     |(cost, least, most)| {
@@ -192,7 +192,7 @@ impl<'a> Joint<'a> {
             before = after;
             [taken, given]
         };
-        balance.iter_mut().enumerate().zip(site.floors()).map(add_step).collect()
+        balance.iter_mut().enumerate().map(add_step).collect()
     }
 
     /// The coalition's marginal price at each step: the solution of the dual problem.
