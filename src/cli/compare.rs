@@ -14,9 +14,9 @@ use super::{
     warn,
 };
 use crate::{
-    Scheme,
+    Options, Scenario, Scheme,
     report::{
-        self,
+        self, advice,
         study::{Style, comparison_csv, comparison_table},
     },
     study::{self, Outcome},
@@ -26,6 +26,8 @@ const EXAMPLES: &str = "\
 Examples:
   gridpact compare street.json
       Run every scheme that will not take too long.
+  gridpact compare street.json --preset practical --guarantee alone
+      See what each adds to the grid operator's key, on forecasts that it could really have.
   gridpact compare street.json --open-loop --max-size 7 --all
       Plan the whole span at once, and skip no scheme.
   gridpact compare street.json --scheme limited,fixed,flexible --check ledger --out results
@@ -90,6 +92,7 @@ impl Compare {
         let scenario = self.extent.part().of(&whole)?;
         let options = self.flags.options(None, &scenario);
         scenario.warnings().iter().for_each(warn);
+        warn_of_horizon(&scenario, &options);
         let in_out = |name| self.out.as_ref().map(|dir| Draft::create(dir.join(name)));
         let figures = Figures::begin(self.figures.as_deref())?;
         let page_file = in_out("report.html").transpose()?;
@@ -123,6 +126,14 @@ impl Compare {
             _ => comparison_table(&comparison, self.format.style()),
         })?;
         verdict(outcomes())
+    }
+}
+
+/// Warns if plans look too little ahead. The other advice for a run would not hold for all of a study's.
+pub fn warn_of_horizon(scenario: &Scenario, options: &Options) {
+    if !options.open_loop {
+        let horizon_only = Options { horizon: options.horizon, ..Options::default() };
+        advice::before(scenario, &horizon_only).iter().for_each(warn);
     }
 }
 

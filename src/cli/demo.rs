@@ -15,8 +15,8 @@ Examples:
       Print what the town saves in coalitions of up to six.
   gridpact demo --out results --audit results/messages.jsonl.gz
       Write results/report.html, with the messages to browse.
-  gridpact demo --scheme flexible --check ledger
-      Save more, and let nobody pay more than alone.";
+  gridpact demo --preset practical
+      Run it as a real community could, and see what that adds to the grid operator's key.";
 
 /// Simulate a built-in town: 20 buildings on a day in June
 #[derive(Debug, Args)]

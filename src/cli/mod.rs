@@ -11,6 +11,7 @@ mod list;
 mod options;
 mod output;
 mod run;
+mod size;
 mod source;
 mod sweep;
 mod validate;
@@ -49,6 +50,7 @@ enum Command {
     Demo(demo::Demo),
     Compare(compare::Compare),
     Sweep(sweep::Sweep),
+    Size(size::Size),
     Audit(audit::Audit),
     Import(import::Import),
     Generate(generate::Generate),
@@ -64,6 +66,7 @@ pub fn main() -> ExitCode {
         Command::Demo(command) => command.execute(),
         Command::Compare(command) => command.execute(),
         Command::Sweep(command) => command.execute(),
+        Command::Size(command) => command.execute(),
         Command::Audit(command) => command.execute(),
         Command::Import(command) => command.execute(),
         Command::Generate(command) => command.execute(),

@@ -163,7 +163,9 @@ impl FromArgMatches for Given {
         let Flags { threads, shuffle, .. } = Flags::from_arg_matches(matches)?;
         let mut settings = Settings::of(&Options { threads, shuffle, ..Options::default() });
         let is_given = |name: &String| {
-            name != "scheme" && matches.value_source(name) == Some(ValueSource::CommandLine)
+            // A command may have a default preset of its own.
+            name == "preset"
+                || name != "scheme" && matches.value_source(name) == Some(ValueSource::CommandLine)
         };
         for name in Settings::names().into_iter().filter(is_given) {
             let text = matches.get_raw(&name).into_iter().flatten().collect::<std::ffi::OsString>();

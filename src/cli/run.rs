@@ -11,7 +11,7 @@ use super::{
     Failure,
     compare::json,
     options::{Extent, Given},
-    output::{self, Draft, Figures, Progress},
+    output::{self, Batch, Draft, Figures, Progress},
     print,
     source::Source,
     warn,
@@ -19,19 +19,22 @@ use super::{
 use crate::{
     Options, RunError, Scenario, Scheme, Simulation, Summary,
     report::{
+        accounts::{MonthSheet, Months, statement},
         advice,
         run::{Digest, Report, Transcript},
         schedule::Schedule,
-        text,
+        terminal, text,
     },
 };
+
+const MONTHS: &str = "months.csv";
 
 const EXAMPLES: &str = "\
 Examples:
   gridpact run street.json
       Print what the street saves in coalitions of up to six.
-  gridpact run street.json --scheme flexible --check ledger --out results
-      Let nobody pay more than alone, and write results/report.html.
+  gridpact run street.json --preset practical --out results --statements pages
+      Run it as a real community could, with a report and a page for each member.
   gridpact run street.json --audit messages.jsonl.gz --out results
       Keep every message, and browse them in the report.
   gridpact run street.json --json | jq .saving
@@ -63,9 +66,12 @@ pub struct Request {
     /// How coalitions are chosen [default: limited]
     #[arg(long)]
     scheme: Option<Scheme>,
-    /// Create DIR and write summary.json, schedule.csv and report.html into it
+    /// Create DIR and write summary.json, schedule.csv, months.csv and report.html into it
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Create DIR and write a printable page for each member into it
+    #[arg(long, value_name = "DIR")]
+    statements: Option<PathBuf>,
     /// Create DIR and write the report's plots into it as SVG files
     #[arg(long, value_name = "DIR")]
     figures: Option<PathBuf>,
@@ -92,21 +98,30 @@ impl Request {
             return Err(Failure::Input(problem.into()));
         }
 
-        let in_out = |name| self.out.as_ref().map(|dir| Draft::create(dir.join(name)));
+        let in_out = |name| self.out.as_ref().map(|dir| Draft::create(dir.join(name))).transpose();
+        let pages = self.statements.as_ref().map(|_| statement::file_names(scenario));
+        let pages = pages.transpose().map_err(Failure::Input)?;
         let figures = Figures::begin(self.figures.as_deref())?;
-        let mut schedule_file = in_out("schedule.csv").transpose()?;
-        let page_file = in_out("report.html").transpose()?;
-        let summary_file = in_out("summary.json").transpose()?;
-        let mut log = self.audit.as_ref().map(Draft::create).transpose()?;
+        let mut streams = Streams {
+            schedule: in_out("schedule.csv")?,
+            months: if scenario.start.is_some() { in_out(MONTHS)? } else { None },
+            log: self.audit.as_ref().map(Draft::create).transpose()?,
+        };
+        let (page_file, summary_file) = (in_out("report.html")?, in_out("summary.json")?);
+        let statements =
+            self.statements.as_ref().zip(pages).map(|(dir, pages)| Batch::begin(dir, &pages));
+        let statements = statements.transpose()?;
 
         let mut digest = (page_file.is_some() || figures.is_some()).then(|| Digest::new(scenario));
+        let mut months = Months::new(scenario, statements.is_some());
         let (summary, transcript) =
-            simulate(scenario, &options, schedule_file.as_mut(), log.as_mut(), digest.as_mut())?;
+            streams.fill(scenario, &options, &mut months, digest.as_mut())?;
 
-        let mut drafts: Vec<_> = log.into_iter().chain(schedule_file).collect();
+        let Streams { schedule, months: months_file, log } = streams;
+        let mut drafts: Vec<_> = [log, schedule, months_file].into_iter().flatten().collect();
         if let Some(digest) = &digest {
-            let report =
-                Report { summary: &summary, digest, transcript: transcript.as_ref(), credit };
+            let transcript = transcript.as_ref();
+            let report = Report { summary: &summary, digest, months: &months, transcript, credit };
             if let Some(figures) = figures {
                 drafts.extend(figures.fill(report.figures())?);
             }
@@ -114,53 +129,81 @@ impl Request {
         }
         let json = json(&summary)?;
         drafts.extend(summary_file.map(|file| file.fill(&json)).transpose()?);
-        output::publish(drafts)?;
+        match statements {
+            Some(batch) => {
+                batch.publish(|k| statement::page(scenario, &months, k, credit), drafts)?
+            }
+            None => output::publish(drafts)?,
+        }
 
+        let stale =
+            self.out.as_ref().map(|dir| dir.join(MONTHS)).filter(|_| scenario.start.is_none());
+        if let Some(path) = stale.filter(|path| path.exists()) {
+            warn(format!("{} is not of this run, whose scenario has no start", path.display()));
+        }
         advice::after(&summary).iter().for_each(warn);
         if logs_to_stdout {
-            let _ = io::stderr().write_all(self.describe(&summary).as_bytes());
+            let _ = io::stderr().write_all(self.describe(&summary, &months).as_bytes());
             return Ok(());
         }
-        print(if self.json { json } else { self.describe(&summary) })
+        print(if self.json { json } else { self.describe(&summary, &months) })
     }
 
-    fn describe(&self, summary: &Summary) -> String {
+    fn describe(&self, summary: &Summary, months: &Months<'_>) -> String {
         let page = self.out.as_ref().map(|dir| dir.join("report.html"));
-        let line =
-            page.map(|page| format!("Report: {}\n", text::printable(&page.to_string_lossy())));
-        text::describe(summary) + &line.unwrap_or_default()
+        let line = |(label, path): (&str, Option<PathBuf>)| {
+            Some(format!("{label}: {}\n", text::printable(&path?.to_string_lossy())))
+        };
+        let places = [("Report", page), ("Statements", self.statements.clone())];
+        terminal::describe(summary, months)
+            + &places.into_iter().filter_map(line).collect::<String>()
     }
 }
 
-/// Runs the simulation, and streams it to whichever of the outputs are wanted.
-fn simulate(
-    scenario: &Scenario,
-    options: &Options,
-    schedule: Option<&mut Draft>,
-    log: Option<&mut Draft>,
-    mut digest: Option<&mut Digest<'_>>,
-) -> Result<(Summary, Option<Transcript>), Failure> {
-    let schedule = schedule.map(|file| Schedule::new(scenario, file));
-    let mut schedule = schedule.transpose().map_err(output::write_failure)?;
-    let mut transcript =
-        (log.is_some() && digest.is_some()).then(|| Transcript::new(scenario, options));
-    let progress = Progress::start();
-    let mut simulation = Simulation::new(scenario, options).on_step(|rows| {
-        progress.set((rows[0].step + 1) as f64 / scenario.steps() as f64);
-        digest.iter_mut().for_each(|digest| digest.add(rows));
-        schedule.as_mut().map_or(Ok(()), |schedule| schedule.add(rows))
-    });
-    if let Some(log) = log {
-        simulation = simulation.audit(log);
+/// The files that are written while the simulation runs, as far as they are wanted.
+struct Streams {
+    schedule: Option<Draft>,
+    months: Option<Draft>,
+    log: Option<Draft>,
+}
+
+impl Streams {
+    /// Runs the simulation into them, into `months` and into `digest`.
+    fn fill(
+        &mut self,
+        scenario: &Scenario,
+        options: &Options,
+        months: &mut Months<'_>,
+        mut digest: Option<&mut Digest<'_>>,
+    ) -> Result<(Summary, Option<Transcript>), Failure> {
+        let schedule = self.schedule.as_mut().map(|file| Schedule::new(scenario, file));
+        let mut schedule = schedule.transpose().map_err(output::write_failure)?;
+        let sheet = self.months.as_mut().map(|file| MonthSheet::new(scenario, file));
+        let (mut sheet, log) =
+            (sheet.transpose().map_err(output::write_failure)?, self.log.as_mut());
+        let mut transcript =
+            (log.is_some() && digest.is_some()).then(|| Transcript::new(scenario, options));
+        let progress = Progress::start();
+        let mut simulation = Simulation::new(scenario, options).on_step(|rows| {
+            progress.set((rows[0].step + 1) as f64 / scenario.steps() as f64);
+            digest.iter_mut().for_each(|digest| digest.add(rows));
+            if let (Some(month), Some(sheet)) = (months.add(rows), &mut sheet) {
+                sheet.add(month)?;
+            }
+            schedule.as_mut().map_or(Ok(()), |schedule| schedule.add(rows))
+        });
+        if let Some(log) = log {
+            simulation = simulation.audit(log);
+        }
+        if let Some(transcript) = &mut transcript {
+            simulation = simulation.on_message(Box::new(|record| transcript.add(record)));
+        }
+        let summary = simulation.run().map_err(|error| match error {
+            RunError::Observer(error) => output::write_failure(error),
+            other => other.into(),
+        })?;
+        schedule.map_or(Ok(()), Schedule::finish).map_err(output::write_failure)?;
+        transcript.iter_mut().for_each(Transcript::close);
+        Ok((summary, transcript))
     }
-    if let Some(transcript) = &mut transcript {
-        simulation = simulation.on_message(Box::new(|record| transcript.add(record)));
-    }
-    let summary = simulation.run().map_err(|error| match error {
-        RunError::Observer(error) => output::write_failure(error),
-        other => other.into(),
-    })?;
-    schedule.map_or(Ok(()), Schedule::finish).map_err(output::write_failure)?;
-    transcript.iter_mut().for_each(Transcript::close);
-    Ok((summary, transcript))
 }

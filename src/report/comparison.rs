@@ -4,13 +4,11 @@ use maud::{Markup, html};
 
 use super::{
     chart::{self, Axis, Chart, Figure, Symbol, palette},
+    key::Split,
     page::{self, Page, Table, Tile},
     words::{self, Money},
 };
-use crate::{
-    experiment::study::{Comparison, Entry, Measures, Outcome},
-    model::Formation,
-};
+use crate::experiment::study::{Comparison, Entry, Measures, Outcome};
 
 /// The schemes that have figures, and how to write their amounts.
 fn finished(comparison: &Comparison) -> (Vec<(&Entry, &Measures)>, Money) {
@@ -33,7 +31,7 @@ pub fn page(comparison: &Comparison) -> String {
     // The centralised scheme is the yardstick, and the answer only if nothing else ran.
     let rank = |(entry, measures): &(&Entry, &Measures)| {
         let design = entry.scheme.design();
-        (design.is_checked && design.formation != Formation::Nobody, measures.saving)
+        (design.is_checked && design.plans_together(), measures.saving)
     };
     let best = finished.iter().copied().reduce(|a, b| if rank(&b) > rank(&a) { b } else { a });
     let mut page = Page {
@@ -65,17 +63,22 @@ fn answer(
     money: &Money,
 ) {
     let (scheme, saves) = (entry.scheme, best.saving > 0.0 && !money.is_nil(best.saving));
-    page.headline = if saves {
-        format!("The {scheme} scheme saved the most: {}", money.amount(best.saving))
-    } else {
-        "No coalition scheme saved anything".into()
+    let (design, split) = (scheme.design(), Split::of(best));
+    let is_beaten = split.is_some_and(|split| money.is_loss(split.over_key));
+    page.headline = match () {
+        () if is_beaten && design.plans_together() => {
+            format!("The key alone beat {scheme}, the best coalition scheme")
+        }
+        () if saves => format!("The {scheme} scheme saved the most: {}", money.amount(best.saving)),
+        () => "No coalition scheme saved anything".into(),
     };
     page.lead = html! {
         "Under the " (scheme) " scheme the community " (money.flow(best.cost))
         ". With everybody alone it " (money.flow(best.baseline_cost)) ". "
+        @if let Some(split) = split { (split.sentence(scheme, money)) " " }
         @if best.worse_off == 0 { "Nobody was worse off than alone. " }
         @else { (words::count(best.worse_off, "building")) " ended up worse off than alone. " }
-        @if scheme.design().is_checked {
+        @if design.is_checked && entry.share_of_centralised.is_some() {
             "The centralised scheme, one coalition of everybody, is the yardstick and is not ranked."
         }
     };
@@ -85,13 +88,9 @@ fn answer(
     page.tiles = vec![
         Tile::new("Cost", money.amount(best.cost), format!("under {scheme}")),
         Tile::new("Saving", share(best.relative_saving), "against everybody alone".into()),
-        Tile::new(
-            "Share won",
-            share(entry.share_of_centralised),
-            "of the centralised saving".into(),
-        ),
         Tile { is_alarming: best.worse_off > 0, ..Tile::new("Worse off", losers, of_all) },
     ];
+    page.tiles.splice(2..2, split.map(|split| split.tile(money)));
 }
 
 fn table(comparison: &Comparison, money: &Money) -> Markup {
@@ -115,7 +114,9 @@ pub fn figures_of<'a, T>(
 ) -> Table<'a, T> {
     table
         .gains("Saving", money, |item| Some(of(item)?.saving))
-        .bars(|item| Some(of(item)?.saving))
+        .gains("By the key", money, |item| Some(Split::of(of(item)?)?.by_key))
+        .gains("Over the key", money, |item| Some(Split::of(of(item)?)?.over_key))
+        .bars(|item| Some(Split::of(of(item)?)?.over_key))
         .flagged("Buildings worse off", |item| {
             of(item).map(|m| (words::fixed(m.worse_off as f64, 0), m.worse_off > 0))
         })

@@ -9,33 +9,34 @@ const LENGTH: usize = 60;
 
 /// A stem for each of `names` that any file system takes, and that differs from all the others.
 ///
-/// Stems have only ASCII letters, digits, `-` and `_`, and differ in more than their case. A name
-/// that is such a stem already keeps it, unless an earlier one has it. Others are numbered as needed.
+/// Stems have only letters, digits, `-` and `_`, and differ in more than their case. A name that is
+/// such a stem already keeps it, unless an earlier one has it. Others are numbered as needed.
 pub fn stems(names: impl IntoIterator<Item: AsRef<str>>) -> Vec<String> {
     let plain = |name: &str| (plain(name), name.to_owned());
     let names: Vec<_> = names.into_iter().map(|name| plain(name.as_ref())).collect();
     let mut taken = HashSet::new();
-    let keeps: Vec<_> = names
-        .iter()
-        .map(|(stem, name)| stem == name && taken.insert(stem.to_lowercase()))
-        .collect();
+    let keeps: Vec<_> =
+        names.iter().map(|(stem, name)| stem == name && taken.insert(folded(stem))).collect();
     let distinct = |(position, ((stem, _), keeps)): (usize, (&(String, String), bool))| {
         // Numbers begin at the name's position, so that a million equal stems take no million tries each.
         let numbered = (position + 1..).map(|number| format!("{stem}-{number}"));
         let mut choices = [stem.clone()].into_iter().chain(numbered);
-        choices.find(|choice| keeps || taken.insert(choice.to_lowercase())).unwrap_or_default()
+        choices.find(|choice| keeps || taken.insert(folded(choice))).unwrap_or_default()
     };
     names.iter().zip(keeps).enumerate().map(distinct).collect()
 }
 
-/// The letters and digits of `name` without their accents, and a dash for each run of anything else.
+/// What two stems share if a file system may take them for the same.
+fn folded(stem: &str) -> String {
+    stem.to_lowercase().to_uppercase().nfkd().collect()
+}
+
+/// The letters and digits of `name`, and a dash for each run of anything else between them.
 fn plain(name: &str) -> String {
-    let bare: String =
-        name.nfkd().filter(|&c| !unicode_normalization::char::is_combining_mark(c)).collect();
-    let bare = bare.replace('ß', "ss");
-    let words = bare.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
+    let name: String = name.nfkc().collect();
+    let words = name.split(|c: char| !c.is_alphanumeric() && c != '_');
     let mut stem = words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("-");
-    stem.truncate(LENGTH);
+    stem.truncate(stem.floor_char_boundary(LENGTH));
     // Windows takes these for devices, whatever follows the point.
     let is_device = match stem.to_lowercase().as_bytes() {
         b"con" | b"prn" | b"aux" | b"nul" => true,
@@ -53,9 +54,8 @@ mod tests {
 
     #[test]
     fn a_plain_name_keeps_its_stem_whatever_comes_before_it() {
-        let names = ["a b", "a-b", "A-B", "../Müller Straße", "CON", "家", "店", "a-b-1"];
-        let expected =
-            ["a-b-2", "a-b", "A-B-3", "Muller-Strasse", "CON_", "unnamed", "unnamed-7", "a-b-1"];
+        let names = ["a b", "a-b", "A-B", "../Müller Straße", "CON", "家", "..", "a-b-1"];
+        let expected = ["a-b-2", "a-b", "A-B-3", "Müller-Straße", "CON_", "家", "unnamed", "a-b-1"];
         assert_eq!(stems(names), expected);
     }
 
@@ -69,7 +69,7 @@ mod tests {
             prop_assert_eq!(distinct.len(), names.len());
             for stem in stems {
                 prop_assert!((1..=LENGTH + 4).contains(&stem.len()) && !stem.starts_with('-'));
-                prop_assert!(stem.bytes().all(|c| c.is_ascii_alphanumeric() || b"-_".contains(&c)));
+                prop_assert!(stem.chars().all(|c| c.is_alphanumeric() || "-_".contains(c)));
             }
         }
     }

@@ -1,15 +1,20 @@
 //! Results as people and other programs read them: tables, CSV and HTML.
 
+pub mod accounts;
 pub mod advice;
 mod chart;
 pub mod comparison;
 mod file_name;
+mod key;
 pub mod log;
 mod page;
 pub mod run;
 pub mod schedule;
+pub mod sizing;
+mod spread;
 pub mod study;
 pub mod sweep;
+pub mod terminal;
 pub mod text;
 mod words;
 

@@ -1,9 +1,14 @@
 //! Numbers and names as the report writes them.
 
+use serde_json::Value;
+
 use super::text::printable;
 
 /// The longest name that is shown in full, in characters.
 const NAME: usize = 48;
+
+/// How a moment is written: `15 Jun 2016 12:00`.
+pub const TIME: &str = "%-d %b %Y %H:%M";
 
 /// `1,234.50`, with a true minus sign, and none on a value that rounds to zero.
 pub fn fixed(value: f64, decimals: usize) -> String {
@@ -46,6 +51,23 @@ pub fn duration(minutes: usize) -> String {
     }
 }
 
+/// A page's words for a terminal, whose fonts and tools may know only plain minus signs and spaces.
+pub fn ascii(text: &str) -> String {
+    text.replace('−', "-").replace('\u{a0}', " ")
+}
+
+/// A setting's value as it is typed. A number that was worked out, such as a stake, keeps nine digits.
+pub fn setting(value: &Value) -> String {
+    let rounded = |number: f64| format!("{number:.8e}").parse().unwrap_or(number);
+    match value {
+        Value::String(text) => name(text),
+        Value::Number(number) if number.is_f64() => {
+            Value::from(number.as_f64().map(rounded)).to_string()
+        }
+        other => other.to_string(),
+    }
+}
+
 /// A user's text, fit to be shown.
 pub fn name(text: &str) -> String {
     clip(text, NAME)
@@ -66,13 +88,21 @@ pub fn clip(text: &str, most: usize) -> String {
 pub struct Money {
     currency: Option<String>,
     decimals: usize,
+    /// Whether numbers are written as programs read them, without separators.
+    is_plain: bool,
 }
 
 impl Money {
     /// Amounts that are compared with one of about `size`.
     pub fn new(currency: Option<&str>, size: f64) -> Self {
         let decimals = if size != 0.0 && size.abs() < 1.0 { 4 } else { 2 };
-        Self { currency: currency.map(|currency| clip(currency, 12)), decimals }
+        Self { currency: currency.map(|currency| clip(currency, 12)), decimals, is_plain: false }
+    }
+
+    /// Amounts for a terminal: with more decimals if they are small, and with the currency in full.
+    pub fn plain(currency: Option<&str>, size: f64) -> Self {
+        let decimals = if size.abs() < 10.0 { 4 } else { 2 };
+        Self { currency: currency.map(printable), decimals, is_plain: true }
     }
 
     /// The unit, for an axis or a column.
@@ -82,7 +112,8 @@ impl Money {
 
     /// The bare number.
     pub fn number(&self, amount: f64) -> String {
-        fixed(amount, self.decimals)
+        let text = fixed(amount, self.decimals);
+        if self.is_plain { ascii(&text).replace(',', "") } else { text }
     }
 
     /// The number and the currency.

@@ -1,7 +1,9 @@
 """Opens gridpact's reports in a headless Chromium: python3 tests/browser/report.py BINARY"""
 
+import base64
 import csv
 import json
+import re
 import subprocess
 import sys
 import tempfile
@@ -32,21 +34,23 @@ class Reports(unittest.TestCase):
         scenario = {"version": 1, "name": HOSTILE[0], "step_minutes": 60, "buildings": buildings}
         scenario["tariff"] = {"buy": 0.2, "sell": 0.05}
         (cls.folder / "hostile.json").write_text(json.dumps(scenario))
-        season = "generate --buildings 17 --days 45 --out season.json"
-        subprocess.run(
-            [cls.binary, *season.split()], cwd=cls.folder, check=True, capture_output=True
-        )
+        cls.gridpact("generate --buildings 17 --days 45 --out season.json")
         for name, command in [
             ("demo", "demo --audit demo/log"),
             ("hostile", "run hostile.json --audit hostile/log"),
             ("compare", "compare hostile.json"),
-            ("season", "run season.json --horizon 1"),
+            ("season", "run season.json --scheme key --horizon 1"),
+            ("size", "size hostile.json --battery 0..4:2 --cost-per-kwh 400"),
             ("sweep", "sweep hostile.json --max-size 1..3 --leak"),
         ]:
-            words = [str(cls.binary), *command.split(), "--out", name, "--figures", name]
-            subprocess.run(words, cwd=cls.folder, check=True, capture_output=True)
+            cls.gridpact(f"{command} --out {name} --figures {name}")
         cls.browser = Browser(cls.folder / "profile")
         cls.addClassCleanup(cls.browser.close)
+
+    @classmethod
+    def gridpact(cls, command: str) -> None:
+        words = [str(cls.binary), *command.split()]
+        subprocess.run(words, cwd=cls.folder, check=True, capture_output=True)
 
     def open(self, name: str, width: int = 1100) -> None:
         self.browser.open(self.folder / name / "report.html", width)
@@ -83,7 +87,9 @@ class Reports(unittest.TestCase):
         }})()""")
 
     def test_every_page_fits_a_desk_and_a_phone(self) -> None:
-        for name, width in product(["demo", "season", "compare", "sweep"], [1100, 730, 360]):
+        for name, width in product(
+            ["demo", "season", "compare", "sweep", "size"], [1100, 730, 360]
+        ):
             with self.subTest(name=name, width=width):
                 self.open(name, width)
                 self.browser.evaluate(
@@ -96,11 +102,29 @@ class Reports(unittest.TestCase):
                 self.assertEqual(self.browser.evaluate(CUT_OFF % "td, th"), [])
                 self.assert_quiet()
 
+    def test_a_year_s_statement_fits_a_phone_and_one_sheet_of_paper(self) -> None:
+        battery = {"capacity_kwh": 9, "power_kw": 3, "wear_per_kwh": 0.01}
+        battery |= {"charge_efficiency": 0.9, "discharge_efficiency": 0.9}
+        days = range(365)
+        buildings = [
+            {"id": id, "demand_kwh": [900 * (day % k - 1) for day in days], "battery": battery}
+            for k, id in enumerate(["bakery", "farm", "school"], start=3)
+        ]
+        scenario = {"version": 1, "start": "2025-06-16", "step_minutes": 1440, "currency": "EUR"}
+        scenario |= {"tariff": {"buy": 0.3, "sell": 0.05, "sharing_fee": 0.02}}
+        (self.folder / "year.json").write_text(json.dumps(scenario | {"buildings": buildings}))
+        self.gridpact("run year.json --preset practical --horizon 2 --statements year")
+        self.browser.open(self.folder / "year/farm.html", 360)
+        self.assertEqual(len(self.browser.texts("tbody th")), 2 * 14)
+        self.assertEqual(self.browser.evaluate(CUT_OFF % "td, th"), [])
+        pdf = base64.b64decode(self.browser.call("Page.printToPDF")["data"])
+        self.assertEqual(re.findall(rb"/Count (\d+)", pdf), [b"1"])
+
     def test_pointing_at_a_bar_shows_its_building_and_saving(self) -> None:
         self.open("demo")
         bills = json.loads((self.folder / "demo/summary.json").read_text())["bills"]
         best = max(bills, key=lambda id: bills[id]["saving"])
-        self.browser.point("#bills .plot", down=0.02)
+        self.browser.point("#members .plot", down=0.02)
         self.assertEqual(self.tip()[:2], [best, "Saving"])
         self.assertTrue(self.tip()[2].startswith(f"{bills[best]['saving']:.2f}"))
 
@@ -140,7 +164,7 @@ class Reports(unittest.TestCase):
 
     def test_hostile_names_stay_text(self) -> None:
         self.open("hostile")
-        self.assertCountEqual(self.browser.texts("#bills tbody th"), HOSTILE)
+        self.assertCountEqual(self.browser.texts("#members tbody th"), HOSTILE)
         self.pick("step", 0)
         self.assertEqual(self.browser.texts(".lanes b")[3:], HOSTILE)
         self.browser.point("#coalitions .plot", down=0.1)
@@ -148,7 +172,7 @@ class Reports(unittest.TestCase):
 
     def test_figures_are_well_formed_svg(self) -> None:
         figures = [*self.folder.glob("hostile/*.svg"), *self.folder.glob("[cs]*/*.svg")]
-        self.assertEqual(len(figures), 28)
+        self.assertEqual(len(figures), 31)
         for figure in figures:
             with self.subTest(figure=figure.name):
                 self.browser.open(figure)

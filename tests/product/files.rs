@@ -10,7 +10,10 @@ fn a_new_result_replaces_the_earlier_one_and_nothing_else() {
     desk.succeed("run town.json --out a/b --scheme decentralised");
     desk.write("a/b/notes.txt", "mine");
     let (json, _) = desk.succeed("run town.json --out a/b --json");
-    assert_eq!(desk.names("a/b"), ["notes.txt", "report.html", "schedule.csv", "summary.json"]);
+    assert_eq!(
+        desk.names("a/b"),
+        ["months.csv", "notes.txt", "report.html", "schedule.csv", "summary.json"]
+    );
     assert_eq!((desk.read("a/b/summary.json"), desk.read("a/b/notes.txt")), (json, "mine".into()));
 }
 

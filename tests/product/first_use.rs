@@ -18,7 +18,7 @@ fn the_demo_needs_no_file_and_writes_none_unasked() {
 
 #[test]
 fn the_examples_in_the_help_work() {
-    for command in ["", "demo", "run", "compare"] {
+    for command in ["", "demo", "run", "compare", "size"] {
         let desk = Desk::new();
         let (help, _) = desk.succeed(&format!("{command} --help"));
         let examples = help.split_once("Examples:").unwrap().1.lines();

@@ -1,5 +1,6 @@
 //! The command as a user meets it: its files, its report and its first use.
 
+mod accounts;
 #[cfg(unix)]
 mod faults;
 mod files;

@@ -1,21 +1,18 @@
 //! A run's `report.html` and figures, held against its other files.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 
 use crate::{
-    page::{Plot, assert_shows, assert_sound},
-    support::{Desk, assert_says},
+    page::{Plot, assert_shows, assert_sound, cells},
+    support::{Desk, Row, assert_says},
 };
-
-type Row = HashMap<String, String>;
 
 const TRADES: &str = "The community's trades with the grid";
 
 fn schedule(desk: &Desk, folder: &str) -> Vec<Row> {
-    let mut reader = csv::Reader::from_path(desk.path(folder).join("schedule.csv")).unwrap();
-    reader.deserialize().map(Result::unwrap).collect()
+    desk.rows(&format!("{folder}/schedule.csv"))
 }
 
 /// The sum of `part` of a column over each `rows` rows, divided by `steps`.
@@ -51,11 +48,63 @@ fn it_opens_with_the_answer() {
     };
     // Alone, the bakery pays 4.00 and the barn earns 1.50. Together they sell 10 kWh for 0.50.
     let fair =
-        ["Coalitions saved 3.00 EUR (120.0%)", "earned 0.50", "2 buildings gained", "Nobody lost"];
+        ["Sharing saved 3.00 EUR (120.0%)", "earned 0.50", "2 buildings gained", "Nobody lost"];
     assert_says(&opening(""), &fair);
     assert_says(&opening("--settle zero"), &["bakery</bdi> gained 4.00", "barn</bdi> lost 1.00"]);
-    assert_says(&opening("--max-size 1"), &["Coalitions saved nothing"]);
+    assert_says(
+        &opening(""),
+        &["key would have saved 3.00 EUR anyway, and coordination added nothing"],
+    );
+    let behind =
+        ["Sharing saved nothing, but the key alone does better", "did 3.00 EUR worse than the key"];
+    assert_says(&opening("--max-size 1"), &behind);
+    assert_says(&opening("--scheme key"), &["Sharing saved 3.00 EUR", "nobody coordinated"]);
     assert_says(&opening("--scheme decentralised"), &["alone, the community paid 2.50 EUR"]);
+}
+
+#[test]
+fn it_says_what_the_key_gives_anyway_and_what_coordination_adds() {
+    let desk = Desk::new();
+    // The key passes on 10 kWh. The other 20 reach the bakery only if the school stores them.
+    let battery = json!({"capacity_kwh": 20, "power_kw": 20, "charge_efficiency": 1, "discharge_efficiency": 1});
+    desk.scenario("three.json", 2, json!([{"id": "bakery", "demand_kwh": [10, 200]},
+        {"id": "barn", "demand_kwh": [-30, 0]}, {"id": "school", "demand_kwh": 0, "battery": battery}]));
+    let (adds, _) = desk.succeed("run three.json --scheme centralised --out out");
+    assert_says(
+        &adds,
+        &["By the key       1.50 EUR", "Over the key     3.00 EUR: what coordination adds"],
+    );
+    assert_says(&desk.read("out/report.html"), &["anyway, and coordination added 3.00"]);
+    let (loses, _) = desk.succeed("run three.json --max-size 1");
+    assert_says(
+        &loses,
+        &["-1.50 EUR: coordination does worse", "0 of 3 buildings (against the key: 2)"],
+    );
+    for command in ["compare", "sweep"] {
+        let arguments = "three.json --scheme centralised,fixed --max-size 1 --out studies";
+        let (table, _) = desk.succeed(&format!("{command} {arguments}"));
+        let page = desk.read("studies/report.html");
+        for (scheme, figures) in [("centralised", "4.50 1.50 3.00"), ("fixed", "0.00 1.50 -1.50")] {
+            let row = table.lines().find(|row| row.starts_with(scheme)).unwrap();
+            assert_says(&row.split_whitespace().collect::<Vec<_>>().join(" "), &[figures]);
+            assert_eq!(cells(&page, scheme)[1..4].join(" ").replace('−', "-"), figures);
+        }
+    }
+}
+
+#[test]
+fn it_names_what_was_curtailed_and_who_exceeded_a_limit() {
+    let desk = Desk::new();
+    desk.scenario("tight.json", 3, json!([{"id": "bakery", "demand_kwh": [1, 9, 8], "import_limit_kw": 5},
+        {"id": "barn", "demand_kwh": 0, "generation_kwh": [7, 0, 0], "export_limit_kw": 3, "curtail": true}]));
+    assert_says(&desk.succeed("run tight.json --out out").0, &["Curtailed        4.0 kWh"]);
+    let page = desk.read("out/report.html");
+    assert_says(&page, &["4 kWh of generation were turned down"]);
+    let connections = page.split_once("turned down").unwrap().1;
+    assert_eq!(
+        [cells(connections, "bakery"), cells(connections, "barn")],
+        [["0", "2", "Step 1"], ["4", "0", ""]]
+    );
 }
 
 #[test]
@@ -188,6 +237,8 @@ fn every_kind_of_run_has_a_sound_report() {
         "street.json --scheme flexible --check ledger --share sign --district-size 5",
         "street.json --scheme fixed --admm paper",
         "street.json --drop-out 1",
+        "street.json --scheme key --key rounds --district-size 5",
+        "street.json --preset practical",
     ] {
         desk.succeed(&format!("run {arguments} --out out --figures out --audit log"));
         assert_says(&desk.read("out/report.html"), &["Who saw what", r#"<select id="step">"#]);
@@ -200,7 +251,7 @@ fn neither_threads_nor_the_report_change_a_byte() {
     let desk = Desk::new();
     desk.succeed("demo --threads 1 --out a --figures a --audit a/log");
     desk.succeed("demo --threads 3 --shuffle 5 --out b --figures b --audit b/log");
-    assert!(desk.files("a") == desk.files("b") && desk.names("a").len() == 14);
+    assert!(desk.files("a") == desk.files("b") && desk.names("a").len() == 15);
     let (json, _) = desk.succeed("demo --json --audit log");
     assert!(json == desk.read("a/summary.json") && desk.read("log") == desk.read("a/log"));
 }

@@ -14,8 +14,10 @@ fn json(desk: &Desk, arguments: &str) -> Value {
 #[test]
 fn a_comparison_names_the_best_scheme_beside_the_yardstick() {
     let desk = Desk::new();
-    let result =
-        json(&desk, "compare town.json --scheme centralised,fixed,limited --out out --figures out");
+    let command = "compare town.json --scheme centralised,fixed,limited --out out";
+    desk.succeed(command);
+    assert_says(&desk.read("out/report.html"), &["<h1>The key alone beat fixed, the best"]);
+    let result = json(&desk, &format!("{command} --max-size 8 --check none --figures out"));
     let saving = |entry: &&Value| entry["saving"].as_f64().unwrap();
     let ranked = result["schemes"].as_array().unwrap()[1..].iter();
     let best = ranked.max_by(|a, b| saving(a).total_cmp(&saving(b))).unwrap();
@@ -23,6 +25,20 @@ fn a_comparison_names_the_best_scheme_beside_the_yardstick() {
     let headline = format!("<h1>The {scheme} scheme saved the most: {:.2}", saving(&best));
     assert_says(&desk.read("out/report.html"), &[&headline]);
     assert_eq!(desk.names("out"), ["compare.csv", "compare.json", "report.html", "schemes.svg"]);
+}
+
+#[test]
+fn a_study_warns_if_none_of_its_plans_looks_far_enough_ahead() {
+    let desk = Desk::new();
+    for (command, is_short) in [
+        ("compare town.json --horizon 2", true),
+        ("compare town.json --horizon 12h", false),
+        ("sweep town.json --horizon 2,4", true),
+        ("sweep town.json --horizon 2,12h", false),
+    ] {
+        let (_, warnings) = desk.succeed(&format!("{command} --scheme key --buildings 4"));
+        assert_eq!(warnings.contains("try --horizon 24h"), is_short, "{command}: {warnings}");
+    }
 }
 
 #[test]

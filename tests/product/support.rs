@@ -12,6 +12,13 @@ use tempfile::TempDir;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_gridpact");
 
+/// A CSV row by column.
+pub type Row = BTreeMap<String, String>;
+
+pub fn number(row: &Row, column: &str) -> f64 {
+    row[column].parse().unwrap()
+}
+
 /// A temporary working folder that holds `town.json`, a day of eight buildings.
 pub struct Desk(TempDir);
 
@@ -32,6 +39,10 @@ impl Desk {
 
     pub fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn rows(&self, name: &str) -> Vec<Row> {
+        csv::Reader::from_path(self.path(name)).unwrap().deserialize().map(Result::unwrap).collect()
     }
 
     /// Writes a scenario of hourly steps in which buying costs 0.20 and selling earns 0.05.

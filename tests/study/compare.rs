@@ -74,6 +74,22 @@ fn a_refusal_is_a_row_unless_every_scheme_refuses() {
 }
 
 #[test]
+fn the_practical_preset_compares_the_schemes_that_can_keep_its_guarantee() {
+    let desk = Desk::new();
+    let rows = rows(&desk.ok("compare street.json --preset practical --csv"));
+    let (done, refused): (Vec<_>, Vec<_>) =
+        rows.into_iter().partition(|row| row["status"] == "done");
+    assert_eq!(column(&done, "scheme"), ["decentralised", "key", "centralised", "community"]);
+    assert!(
+        done.iter().all(|row| (number(row, "key_cost") - number(&done[1], "cost")).abs() < 1e-9)
+    );
+    assert!(refused.iter().all(|row| row["error"].contains("--guarantee alone")));
+    assert!(
+        !desk.ok("compare street.json --preset practical --guarantee alone").contains("refused")
+    );
+}
+
+#[test]
 fn only_a_closed_gap_is_called_optimal() {
     let desk = Desk::new();
     let command = "compare street.json --scheme optimal --max-size 2 --open-loop";

@@ -59,12 +59,22 @@ fn lists_and_ranges_are_spelled_out() {
         ("--forecast-noise 0.2", "forecast", "noisy"),
         ("--seed 18446744073709551615", "seed", "18446744073709551615"),
         ("--check stage,ledger", "check", "stage ledger"),
+        ("--horizon 90min,3,1d", "horizon", "2 3 24"),
+        ("--preset paper,practical", "scheme", "limited community"),
+        ("--preset paper,practical --horizon 8", "horizon", "8 8"),
+        ("--preset practical --set tariff.buy=0.25,0.5", "stake", "2.5 5.0"),
+        ("--preset practical --stake 0..1:0.5", "stake", "0.0 0.5 1.0"),
+        ("--preset practical --guarantee alone,key", "guarantee", "alone key"),
+        ("--preset practical --min-size 2,4", "min_size", "2 4"),
+        ("--scheme key --key static,rounds", "key", "static rounds"),
+        ("--clear planned,metered", "clear", "planned metered"),
         ("--open-loop", "open_loop", "true"),
         ("--open-loop=false,true", "open_loop", "false true"),
         ("street.json", "scenario", "street street (2)"),
     ] {
         let rows = rows(&desk.ok(&format!("sweep street.json {flag} --csv")));
         assert_eq!(column(&rows, name).join(" "), expected);
+        assert!(rows.iter().all(|row| row["status"] == "done"), "{flag}");
     }
 }
 

@@ -51,6 +51,11 @@ fn a_sweep_that_the_first_release_began_is_resumed() {
     let whole = rows(&desk.read("sweep.csv"));
     assert_eq!(column(&whole, "max_size"), ["1", "2", "3"]);
     assert_eq!(column(&whole[..2], "seconds"), column(&begun, "seconds"));
+    // What it did not measure is not passed off as zero.
+    assert_eq!(
+        whole.iter().map(|row| row["key_cost"].is_empty()).collect::<Vec<_>>(),
+        [true, true, false]
+    );
 }
 
 #[test]

@@ -19,6 +19,8 @@ use crate::{
     meter::in_use::{self, Access},
 };
 
+pub(super) const TWICE: &str = "would be written twice: give each output a name of its own";
+
 /// A file that takes its name only when it is published. It has no buffer.
 ///
 /// A name that ends in `.gz` is compressed. Devices and pipes are written directly.
@@ -48,10 +50,7 @@ impl Draft {
         };
         let (file, temporary) = open().map_err(|error| unwritable(&path, error))?;
         if temporary.as_ref().is_some_and(Temporary::has_twin) {
-            return Err(refusal(
-                &path,
-                "would be written twice: give each output a name of its own",
-            ));
+            return Err(refusal(&path, TWICE));
         }
         // The fastest level, as the audit log must keep up with the actors.
         let stream = if path.extension().is_some_and(|end| end.eq_ignore_ascii_case("gz")) {
@@ -104,7 +103,7 @@ pub fn claim(path: &Path) -> Result<(), Failure> {
     in_use::claim(path, Access::Write).map_err(|reason| refusal(path, reason))
 }
 
-fn refusal(path: &Path, reason: &str) -> Failure {
+pub(super) fn refusal(path: &Path, reason: &str) -> Failure {
     Failure::Input(format!("{} {reason}", path.display()))
 }
 
@@ -112,9 +111,19 @@ fn refusal(path: &Path, reason: &str) -> Failure {
 ///
 /// Put last the file whose presence says that the result is whole.
 pub fn publish(drafts: impl IntoIterator<Item = Draft>) -> Result<(), Failure> {
+    publish_after(&[], drafts)
+}
+
+/// The same, after moving some files that are already written, each to its target.
+pub(super) fn publish_after(
+    written: &[(PathBuf, PathBuf)],
+    drafts: impl IntoIterator<Item = Draft>,
+) -> Result<(), Failure> {
     let closed: Vec<_> = drafts.into_iter().map(Draft::close).collect::<Result<_, _>>()?;
     let temporaries: Vec<_> = closed.into_iter().flatten().collect();
-    let moves: Vec<_> = temporaries.iter().map(|file| (file.path(), file.target())).collect();
+    let written = written.iter().map(|(file, target)| (&**file, &**target));
+    let moves: Vec<_> =
+        written.chain(temporaries.iter().map(|file| (file.path(), file.target()))).collect();
     let _folder_lock =
         moves.last().and_then(|(_, target)| temp_files::lock_folder(target.parent()?));
     temp_files::uninterrupted(|| swap::replace(&moves))
@@ -126,7 +135,7 @@ pub fn write_failure(error: impl Display) -> Failure {
     Failure::Run(format!("cannot write {error}"))
 }
 
-fn unwritable(path: &Path, error: io::Error) -> Failure {
+pub(super) fn unwritable(path: &Path, error: io::Error) -> Failure {
     write_failure(explain(path, error))
 }
 

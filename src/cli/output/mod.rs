@@ -3,6 +3,7 @@
 //! Create every [`Draft`] of a result before the work begins, so that an unwritable target fails at
 //! once. Fill them, then [`publish`] them together. A draft that is dropped leaves nothing behind.
 
+mod batch;
 mod draft;
 mod figures;
 mod progress;
@@ -10,6 +11,7 @@ mod swap;
 mod target;
 mod temp_files;
 
+pub use batch::Batch;
 pub use draft::{Draft, claim, publish, write_failure};
 pub use figures::Figures;
 pub use progress::Progress;

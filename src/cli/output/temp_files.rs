@@ -28,14 +28,19 @@ impl TempFiles {
     /// Removes the temporary files that `is_done` picks, and the folders that this leaves empty.
     fn clear(&mut self, is_done: impl Fn(&Path) -> bool) {
         for (file, _) in self.files.extract_if(.., |(file, _)| is_done(file)) {
-            let _ = fs::remove_file(file);
+            remove(&file);
         }
         for folder in self.folders.iter().rev() {
             let _ = fs::remove_dir(folder);
         }
     }
 
-    fn create(&mut self, target: &Path) -> io::Result<(File, Temporary)> {
+    /// Creates what `make` makes and opens, beside `target`.
+    fn create(
+        &mut self,
+        target: &Path,
+        make: impl Fn(&Path) -> io::Result<File>,
+    ) -> io::Result<(File, Temporary)> {
         let (folder, name) =
             target.parent().zip(target.file_name()).ok_or(io::ErrorKind::InvalidFilename)?;
         let missing: Vec<_> = folder.ancestors().take_while(|folder| !folder.exists()).collect();
@@ -46,11 +51,7 @@ impl TempFiles {
         let _folder_lock = lock_folder(&folder);
         remove_leftovers(&folder);
         let create = |path: &Path| {
-            let file = File::create_new(path)?;
-            // A result that its owner made private stays private.
-            if let Ok(earlier) = fs::metadata(&target) {
-                let _ = file.set_permissions(earlier.permissions());
-            }
+            let file = make(path)?;
             let _ = file.try_lock();
             Ok((file.try_clone()?, file))
         };
@@ -62,7 +63,7 @@ impl TempFiles {
     }
 }
 
-/// A hidden file beside its target. Dropping it removes it, unless it was renamed.
+/// A hidden file or folder beside its target. Dropping it removes it, unless it was renamed.
 #[derive(Debug)]
 pub struct Temporary {
     path: PathBuf,
@@ -74,10 +75,35 @@ pub struct Temporary {
 impl Temporary {
     /// Creates one, with its folder, and opens it for writing.
     pub fn beside(target: &Path) -> io::Result<(File, Self)> {
+        let make =
+            |path: &Path| File::create_new(path).inspect(|file| keep_permissions(file, target));
+        Self::create(target, make)
+    }
+
+    /// Creates a hidden folder within `folder`, for its owner alone. It has no target itself.
+    pub fn folder_in(folder: &Path) -> io::Result<Self> {
+        let make = |path: &Path| {
+            let mut builder = fs::DirBuilder::new();
+            #[cfg(unix)]
+            std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+            builder.create(path)?;
+            // Where a folder cannot be opened, nobody can take it for a leftover either.
+            File::open(path).or_else(|_| tempfile::tempfile())
+        };
+        Self::create(&std::path::absolute(folder)?.join(PREFIX), make).map(|(_, folder)| folder)
+    }
+
+    fn create(target: &Path, make: impl Fn(&Path) -> io::Result<File>) -> io::Result<(File, Self)> {
         #[cfg(unix)]
         signals::watch();
         let mut temp_files = TEMP_FILES.lock();
-        temp_files.create(target).inspect_err(|_| temp_files.clear(|_| false))
+        temp_files.create(target, make).inspect_err(|_| temp_files.clear(|_| false))
+    }
+
+    /// The path for a file within a hidden folder. Its name is as unique as the folder's.
+    pub fn seat(&self, number: usize) -> PathBuf {
+        let stem = self.path.file_stem().unwrap_or_default().to_string_lossy();
+        self.path.join(format!("{stem}-{number}{SUFFIX}"))
     }
 
     pub fn path(&self) -> &Path {
@@ -98,6 +124,22 @@ impl Drop for Temporary {
     fn drop(&mut self) {
         TEMP_FILES.lock().clear(|file| file == self.path);
     }
+}
+
+/// Whether a temporary file is bound for `target`.
+pub fn is_bound_for(target: &Path) -> bool {
+    TEMP_FILES.lock().files.iter().any(|(_, taken)| taken == target)
+}
+
+/// Lets a result that its owner made private stay private when `file` replaces it.
+pub fn keep_permissions(file: &File, target: &Path) {
+    if let Ok(earlier) = fs::metadata(target) {
+        let _ = file.set_permissions(earlier.permissions());
+    }
+}
+
+fn remove(temporary: &Path) {
+    let _ = fs::remove_file(temporary).or_else(|_| fs::remove_dir_all(temporary));
 }
 
 /// Makes Ctrl-C and its kin wait until `act` is done.
@@ -129,10 +171,10 @@ fn remove_leftovers(folder: &Path) {
         let is_ours =
             name.to_str().is_some_and(|name| name.starts_with(PREFIX) && name.ends_with(SUFFIX));
         if is_ours
-            && entry.file_type().is_ok_and(|kind| kind.is_file())
+            && entry.file_type().is_ok_and(|kind| kind.is_file() || kind.is_dir())
             && File::open(entry.path()).is_ok_and(|file| file.try_lock().is_ok())
         {
-            let _ = fs::remove_file(entry.path());
+            remove(&entry.path());
         }
     }
 }

@@ -16,7 +16,7 @@ use serde::Serialize;
 
 use super::{
     Failure,
-    compare::{Format, json, verdict},
+    compare::{Format, json, verdict, warn_of_horizon},
     output::{self, Draft, Figures, Progress},
     print, warn,
 };
@@ -45,6 +45,8 @@ Examples:
       Write results/sweep.csv and report.html. If it is interrupted, repeat it to resume.
   gridpact sweep street.json --forecast-noise 0..0.3:0.1 --seed 1..20 --check stage,ledger --csv
       Print a row for each of 160 runs on noisy forecasts.
+  gridpact sweep street.json --preset practical --horizon 6h,24h --stake 0,1,5
+      Print what foresight and a stake add to the grid operator's key.
   gridpact sweep street.json --set tariff.sharing_fee=0..0.15:0.05
       Print how much of the saving a fee on shared energy leaves.
   gridpact sweep street.json --share exact,rounded:1,sign --aggregate plain,masked
@@ -131,6 +133,10 @@ impl Sweep {
                 sweep_table(&sweep, &records, style, if is_cut { SHOWN } else { usize::MAX })
             }
         })?;
+        let reach = |record: &&Record| (record.options.open_loop, record.options.horizon);
+        if let Some(farthest) = records.iter().max_by_key(reach) {
+            warn_of_horizon(sweep.scenario(farthest.run), &farthest.options);
+        }
         let outcomes = || records.iter().map(|record| &record.outcome);
         let refused =
             outcomes().filter(|outcome| matches!(outcome, Outcome::Refused { .. })).count();

@@ -7,14 +7,14 @@ use serde::Serialize;
 use super::{Measures, Outcome, VERSION, work};
 use crate::{
     experiment::Simulation,
-    model::{Options, Scenario, Scheme},
+    model::{Formation, Guarantee, Options, Scenario, Scheme},
 };
 
-/// Every scheme: the two extremes, then from the least effort to the most.
+/// Every scheme: the three yardsticks, then from the least effort to the most.
 pub(crate) const SCHEMES: [Scheme; 9] = [
     Scheme::Decentralised,
-    Scheme::Centralised,
     Scheme::Key,
+    Scheme::Centralised,
     Scheme::Community,
     Scheme::Fixed,
     Scheme::Limited,
@@ -85,7 +85,11 @@ pub(crate) fn compare_observed(
     let mut runs: Vec<(Options, Option<Outcome>)> = Vec::new();
     for &scheme in listed.iter().chain([&Scheme::Centralised]) {
         if runs.iter().all(|(options, _)| options.scheme != scheme) {
-            let options = Options { scheme, ..options.clone() };
+            let mut options = Options { scheme, ..options.clone() };
+            // Everybody alone is the yardstick under any guarantee, and promises nothing itself.
+            if scheme.design().formation == Formation::Nobody {
+                options.guarantee = Guarantee::Alone;
+            }
             let obstacle = obstacle(scenario, &options, chosen.is_some());
             runs.push((options, obstacle));
         }

@@ -1,4 +1,4 @@
-//! Many runs: schemes side by side, and grids of settings.
+//! Many runs: schemes side by side, grids of settings, and sizes of a shared battery.
 //!
 //! ```
 //! use gridpact::{Options, Scenario, Scheme, study};
@@ -22,8 +22,11 @@
 mod compare;
 mod fingerprint;
 mod grid;
+mod offer;
 mod outcome;
 mod part;
+mod pool;
+mod size;
 mod sweep;
 mod work;
 
@@ -32,7 +35,10 @@ pub(crate) use compare::{SCHEMES, compare_observed};
 pub(crate) use fingerprint::Fingerprint;
 pub use grid::GridError;
 pub(crate) use grid::MOST_RUNS;
+pub use offer::Offer;
 pub(crate) use outcome::VERSION;
 pub use outcome::{Exposure, Leak, Measures, Outcome};
 pub(crate) use part::Part;
+pub(crate) use size::{MOST_SIZES, size_observed};
+pub use size::{Size, Sizing, size};
 pub use sweep::{Record, Sweep};

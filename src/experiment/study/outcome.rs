@@ -69,10 +69,12 @@ impl From<RunError> for Outcome {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Measures {
-    /// Paid to the grid by everybody.
+    /// All that leaves the community.
     pub cost: f64,
     /// The same in a decentralised run.
     pub baseline_cost: f64,
+    /// The same under the grid operator's pro-rata key. `None` in a row from before that was measured.
+    pub key_cost: Option<f64>,
     /// `baseline_cost − cost`.
     pub saving: f64,
     /// The saving as a share of the size of the baseline.
@@ -111,6 +113,7 @@ impl Measures {
         Self {
             cost: summary.cost,
             baseline_cost: summary.baseline_cost,
+            key_cost: summary.key_cost,
             saving: summary.saving,
             relative_saving: summary.relative_saving(),
             worse_off: summary.losers().count(),

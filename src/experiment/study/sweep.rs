@@ -1,18 +1,15 @@
 //! A grid of runs, one on each core.
 
-use std::{
-    collections::HashSet,
-    convert::Infallible,
-    fmt::Display,
-    io,
-    sync::atomic::{AtomicBool, Ordering::Relaxed},
-    thread,
-    time::Instant,
-};
+use std::{collections::HashSet, convert::Infallible, fmt::Display, io, thread, time::Instant};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Fingerprint, GridError, Leak, Measures, Outcome, Part, grid::Grid, work};
+use super::{
+    Fingerprint, GridError, Leak, Measures, Outcome, Part,
+    grid::Grid,
+    pool::{self, Cancellation},
+    work,
+};
 use crate::{
     audit,
     experiment::{RunError, Simulation, Summary},
@@ -119,38 +116,19 @@ impl Sweep {
     pub fn run_each<E>(
         &self,
         runs: impl IntoIterator<Item = usize>,
-        mut sink: impl FnMut(Record) -> Result<(), E>,
+        sink: impl FnMut(Record) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (queue, waiting) = crossbeam_channel::unbounded();
-        for run in runs.into_iter().filter(|run| *run < self.runs()) {
-            let _ = queue.send(run);
-        }
-        drop(queue);
-        let cores = || thread::available_parallelism().map_or(1, usize::from);
-        let workers = self.threads.unwrap_or_else(cores).min(waiting.len());
-        let (is_cancelled, waiting) = (&AtomicBool::new(false), &waiting);
-        thread::scope(|scope| {
-            let (results, finished) = crossbeam_channel::bounded(workers);
-            for _ in 0..workers {
-                let results = results.clone();
-                let work = move || {
-                    waiting.iter().all(|run| results.send(self.record(run, is_cancelled)).is_ok())
-                };
-                if thread::Builder::new().name("sweep".into()).spawn_scoped(scope, work).is_err() {
-                    break;
-                }
-            }
-            drop(results);
-            // Something is left in the queue only if no worker could be started.
-            let left = waiting.iter().map(|run| self.record(run, is_cancelled));
-            let ending = finished.into_iter().chain(left).try_for_each(&mut sink);
-            is_cancelled.store(true, Relaxed);
-            ending
-        })
+        let runs = runs.into_iter().filter(|run| *run < self.runs());
+        pool::each(self.threads, runs, |run, cancellation| self.record(run, cancellation), sink)
     }
 
     pub(crate) fn scenarios(&self) -> &[Scenario] {
         &self.scenarios
+    }
+
+    /// The scenario that a run takes its part of.
+    pub(crate) fn scenario(&self, run: usize) -> &Scenario {
+        &self.scenarios[run / self.grid.points()]
     }
 
     /// The settings that take more than one value, named as in `summary.json`.
@@ -194,15 +172,15 @@ impl Sweep {
     }
 
     fn point(&self, run: usize) -> (&Scenario, Part, Options) {
-        let scenario = &self.scenarios[run / self.grid.points()];
+        let scenario = self.scenario(run);
         let (part, options) = self.grid.point(run % self.grid.points(), scenario);
         (scenario, part, options)
     }
 
-    fn record(&self, run: usize, is_cancelled: &AtomicBool) -> Record {
+    fn record(&self, run: usize, cancellation: &Cancellation) -> Record {
         let (scenario, part, options) = self.point(run);
         let measures =
-            part.of(scenario).and_then(|part| self.measure(&part, &options, is_cancelled));
+            part.of(scenario).and_then(|part| self.measure(&part, &options, cancellation));
         let (buildings, steps) = part.size(scenario);
         Record {
             run,
@@ -220,11 +198,9 @@ impl Sweep {
         &self,
         scenario: &Scenario,
         options: &Options,
-        is_cancelled: &AtomicBool,
+        cancellation: &Cancellation,
     ) -> Result<Measures, RunError> {
-        let simulation = Simulation::new(scenario, options).on_step(|_| {
-            if is_cancelled.load(Relaxed) { Err(io::Error::other("cancelled")) } else { Ok(()) }
-        });
+        let simulation = Simulation::new(scenario, options).on_step(|_| cancellation.check());
         let began = Instant::now();
         let (summary, leak) = match self.measures_leak() {
             true => overhear(simulation, scenario).map(|(summary, leak)| (summary, Some(leak)))?,

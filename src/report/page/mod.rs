@@ -42,7 +42,17 @@ impl Tile {
 }
 
 impl Page<'_> {
+    /// The page for a screen.
     pub fn into_html(self) -> String {
+        self.document(true)
+    }
+
+    /// The page to be printed and handed over: compact, and without a menu or a script.
+    pub fn into_handout(self) -> String {
+        self.document(false)
+    }
+
+    fn document(self, is_live: bool) -> String {
         let anchor = |heading: &str| heading.to_lowercase().replace(' ', "-");
         // Should a user's text ever get past the escaping, it could neither run nor load anything.
         let policy = format!(
@@ -60,26 +70,28 @@ impl Page<'_> {
                     title { (self.headline) " · " (self.subject) }
                     style { (PreEscaped(STYLE)) }
                 }
-                body {
+                body.handout[!is_live] {
                     header {
                         p.subject { b { "gridpact" } (self.subject) }
                         h1 { (self.headline) }
                         p.lead { (self.lead) }
-                        dl.tiles { @for tile in &self.tiles { (tile) } }
+                        @if !self.tiles.is_empty() { dl.tiles { @for tile in &self.tiles { (tile) } } }
                     }
-                    nav {
+                    @if is_live { nav {
                         @for (heading, _) in &self.sections {
                             a href={ "#" (anchor(heading)) } { (heading) }
                         }
-                    }
+                    } }
                     main {
                         @for (heading, body) in &self.sections {
                             section id=(anchor(heading)) { h2 { (heading) } (body) }
                         }
                     }
                     footer { "Made by gridpact " (env!("CARGO_PKG_VERSION")) ". " (self.credit) }
-                    #tip role="status" hidden {}
-                    script { (PreEscaped(SCRIPT)) }
+                    @if is_live {
+                        #tip role="status" hidden {}
+                        script { (PreEscaped(SCRIPT)) }
+                    }
                 }
             }
         };
@@ -115,10 +127,10 @@ pub fn common_settings<'a>(
 ) -> Markup {
     let settings = |(options, changes): (&Options, &[String])| {
         let fields = serde_json::to_value(options).unwrap_or_default();
-        let fields = fields.as_object().into_iter().flatten().filter(|(_, value)| !value.is_null());
-        let options = fields.map(|(key, value)| {
-            (key.replace('_', "-"), value.as_str().map_or_else(|| value.to_string(), words::name))
-        });
+        let fields = fields.as_object().into_iter().flatten();
+        // Whose forecasts count follows from the preset, and has no flag.
+        let fields = fields.filter(|(key, value)| !value.is_null() && *key != "own_forecasts");
+        let options = fields.map(|(key, value)| (key.replace('_', "-"), words::setting(value)));
         let changes = changes.iter().map(|change| ("set".into(), words::clip(change, 200)));
         options.chain(changes).collect::<Vec<(String, String)>>()
     };

@@ -75,6 +75,11 @@ impl<'a, T> Table<'a, T> {
         Self { notes: self.items.iter().map(note).collect(), ..self }
     }
 
+    /// Sets off the last row, if it is the sum of the others.
+    pub fn totalled(self, has_total: bool) -> Self {
+        Self { has_total, ..self }
+    }
+
     /// The least width at which it is a table, in pixels. Headings wrap between words.
     fn width(&self) -> usize {
         let letters = |text: &str| text.chars().count();

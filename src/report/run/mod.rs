@@ -3,9 +3,13 @@
 
 mod bills;
 mod coalitions;
+mod connections;
 mod digest;
 mod excerpt;
 mod grid;
+mod members;
+mod months;
+mod opening;
 mod partners;
 mod privacy;
 mod sequence;
@@ -16,15 +20,12 @@ mod transcript;
 use maud::{Markup, html};
 
 use super::{
-    advice,
+    accounts::Months,
     chart::{self, Chart, Figure},
-    page::{self, Page, Tile},
+    page::{self, Page},
     words::{self, Money},
 };
-use crate::{
-    experiment::{Bill, Summary},
-    model::{Check, Formation},
-};
+use crate::experiment::Summary;
 pub use digest::Digest;
 pub use transcript::Transcript;
 
@@ -33,6 +34,7 @@ pub use transcript::Transcript;
 pub struct Report<'a> {
     pub summary: &'a Summary,
     pub digest: &'a Digest<'a>,
+    pub months: &'a Months<'a>,
     /// If the run was audited.
     pub transcript: Option<&'a Transcript>,
     /// For the data, if any is owed.
@@ -44,24 +46,20 @@ impl Report<'_> {
         Money::new(self.summary.currency.as_deref(), self.summary.baseline_cost)
     }
 
-    /// Whether it is the run with everybody alone.
-    fn is_baseline(self) -> bool {
-        self.summary.options.scheme.design().formation == Formation::Nobody
-    }
-
     fn buildings(self) -> Vec<Chart> {
         grid::buildings(self.digest, &format!("under the {} scheme", self.summary.options.scheme))
     }
 
     /// Every plot as an SVG file.
     pub fn figures(self) -> Vec<Figure> {
-        let Self { summary, digest, transcript, credit } = self;
+        let (Self { summary, digest, months, transcript, credit }, money) = (self, self.money());
         let figures = [
-            ("bills", bills::charts(&bills::ranked(summary), &self.money())),
+            ("bills", bills::charts(&bills::ranked(summary), &money)),
+            ("months", Vec::from_iter(months::chart(months, &money))),
             ("community-trades", grid::community(digest)),
             ("grid-trades", self.buildings().into_iter().rev().collect()),
             ("coalitions", coalitions::charts(digest)),
-            ("batteries-and-prices", storage::charts(digest, &self.money())),
+            ("batteries-and-prices", storage::charts(digest, &money)),
             ("who-saw-what", vec![privacy::chart(digest, transcript)]),
         ];
         figures.iter().flat_map(|(stem, charts)| chart::figures(stem, charts, credit)).collect()
@@ -69,100 +67,33 @@ impl Report<'_> {
 
     /// The whole page.
     pub fn page(self) -> String {
-        let Self { summary, digest, transcript, credit } = self;
-        let (money, bills) = (self.money(), bills::ranked(summary));
-        let mut sections = vec![
-            ("Bills", bills::section(&bills, &money)),
-            ("Grid trades", self.trades()),
-            ("Coalitions", self.coalitions()),
-            ("Batteries and prices", page::pairs(&storage::charts(digest, &money))),
-            ("Who saw what", privacy::section(digest, &summary.options, transcript)),
+        let (Self { summary, digest, months, transcript, credit }, money) = (self, self.money());
+        let has_coalitions = summary.options.scheme.design().plans_together();
+        let sections = [
+            ("Members", Some(members::savings(summary, &money))),
+            ("Months", months::section(months, &money)),
+            ("Bills", Some(members::items(summary, &money))),
+            ("Grid trades", Some(self.trades())),
+            ("Coalitions", has_coalitions.then(|| self.coalitions())),
+            ("Batteries and prices", Some(page::pairs(&storage::charts(digest, &money)))),
+            ("Who saw what", Some(privacy::section(digest, &summary.options, transcript))),
+            ("Messages", transcript.map(|transcript| transcript.excerpt.section(digest.scenario))),
         ];
-        sections.extend(
-            transcript.map(|transcript| ("Messages", transcript.excerpt.section(digest.scenario))),
-        );
+        let mut sections: Vec<_> =
+            sections.into_iter().filter_map(|(heading, body)| Some((heading, body?))).collect();
         let settings = [(&summary.options, &summary.changes[..])];
         sections.push(("Settings", page::common_settings(settings, &[])));
         let subject = format!(
             "{} · {} · {} of {} · {} scheme",
             words::name(&summary.scenario),
-            words::count(bills.len(), "building"),
+            words::count(summary.bills.len(), "building"),
             words::count(summary.steps, "step"),
             words::duration(summary.step_minutes as usize),
             summary.options.scheme
         );
-        let (headline, lead, tiles) = (self.headline(), self.lead(&bills), self.tiles());
+        let (headline, lead) = (opening::headline(summary, &money), opening::lead(summary, &money));
+        let tiles = opening::tiles(summary, &money);
         Page { subject, headline, lead, tiles, sections, credit }.into_html()
-    }
-
-    fn headline(self) -> String {
-        let (summary, money) = (self.summary, self.money());
-        let amount = money.amount(summary.saving.abs());
-        let share =
-            summary.relative_saving().map(|share| format!(" ({})", words::percent(share.abs())));
-        match summary.saving {
-            _ if self.is_baseline() => {
-                format!("With everybody alone, the community {}", money.flow(summary.cost))
-            }
-            saving if money.is_nil(saving) => "Coalitions saved nothing".into(),
-            0.0.. => format!("Coalitions saved {amount}{}", share.unwrap_or_default()),
-            _ => format!("Coalitions cost {amount} more{}", share.unwrap_or_default()),
-        }
-    }
-
-    fn lead(self, bills: &[&Bill]) -> Markup {
-        let (summary, money) = (self.summary, self.money());
-        if self.is_baseline() {
-            return html! { "This is the run that the other schemes are measured against." };
-        }
-        let gainers = bills.iter().filter(|b| b.saving > 0.0 && !money.is_nil(b.saving)).count();
-        let worst = summary.losers().min_by(|a, b| a.saving.total_cmp(&b.saving));
-        let party = |count: usize, verb: &str, bill: &Bill| {
-            let (id, amount) = (words::name(&bill.id), money.slight(bill.saving.abs()));
-            html! {
-                @if count == 1 { bdi { (id) } " " (verb) " " (amount) ". " } @else {
-                    (words::count(count, "building")) " " (verb) ", " bdi { (id) }
-                    " the most with " (amount) ". "
-                }
-            }
-        };
-        let can_guard = !summary.options.open_loop
-            && summary.options.check != Check::Ledger
-            && summary.options.scheme.design().is_checked;
-        html! {
-            "The community " (money.flow(summary.cost)) "; with everybody alone it would have "
-            (money.flow(summary.baseline_cost)) ". "
-            @if gainers > 0 { (party(gainers, "gained", bills[0])) }
-            @if let Some(worst) = worst {
-                (party(summary.losers().count(), "lost", worst))
-                @if can_guard { "With " code { "--check ledger" } " nobody can lose. " }
-            } @else { "Nobody lost. " }
-            @if let (Some(false), Some(gap)) = (summary.optimal, summary.gap) {
-                "The coalitions are the best found, not proven optimal (gap " (money.slight(gap)) "). "
-            }
-            @if let Some(warning) = advice::unconverged(summary) { (warning) "." }
-        }
-    }
-
-    fn tiles(self) -> Vec<Tile> {
-        let (summary, money) = (self.summary, self.money());
-        let losers = summary.losers().count();
-        let share =
-            summary.relative_saving().map_or("against".into(), |s| words::percent(s) + " against");
-        let of_all = format!("of {}", words::count(summary.bills.len(), "building"));
-        vec![
-            Tile::new("Cost", money.amount(summary.cost), "paid to the grid".into()),
-            Tile::new("Saving", money.amount(summary.saving), share + " everybody alone"),
-            Tile::new(
-                "Energy shared",
-                words::brief(summary.shared_kwh) + "\u{a0}kWh",
-                "within coalitions".into(),
-            ),
-            Tile {
-                is_alarming: losers > 0,
-                ..Tile::new("Worse off", words::fixed(losers as f64, 0), of_all)
-            },
-        ]
     }
 
     fn trades(self) -> Markup {
@@ -172,9 +103,11 @@ impl Report<'_> {
         };
         html! {
             p {
+                "Members shared " (words::brief(summary.shared_kwh)) " kWh. "
                 "Net import peaked at " (peak(summary.peak_import_kw, summary.baseline_peak_import_kw))
                 ", and net export at " (peak(summary.peak_export_kw, summary.baseline_peak_export_kw)) "."
             }
+            (connections::section(summary, self.digest.scenario))
             @for chart in grid::community(self.digest) { (chart) }
             (page::pairs(&self.buildings()))
         }
@@ -189,6 +122,9 @@ impl Report<'_> {
             p {
                 "Summed over the steps: " (words::count(summary.coalitions as usize, "coalition"))
                 " applied and " (words::fixed(summary.dissolved as f64, 0)) " dissolved. "
+                @if summary.held_back > 0 {
+                    "The ledger let " (words::fixed(summary.held_back as f64, 0)) " apply only a part of their plan. "
+                }
                 @if summary.coalitions > 0 { "The largest had " (words::count(summary.largest_coalition, "member")) ". " }
                 @if let Some(share) = summary.stability {
                     (words::percent(share)) " lasted unchanged into the next step."

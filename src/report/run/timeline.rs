@@ -39,7 +39,7 @@ impl Timeline {
         let heading = |first: usize| match (first + width).min(steps) - 1 {
             last if last == first => moment(scenario, first),
             last => match scenario.time(first) {
-                Some(time) => format!("From {}, steps {first}–{last}", time.strftime(FULL)),
+                Some(time) => format!("From {}, steps {first}–{last}", time.strftime(words::TIME)),
                 None => format!("Steps {first}–{last}"),
             },
         };
@@ -130,12 +130,10 @@ impl Timeline {
     }
 }
 
-const FULL: &str = "%-d %b %Y %H:%M";
-
 /// `15 Jun 2016 12:00, step 48`, or only the step.
 pub fn moment(scenario: &Scenario, step: usize) -> String {
     match scenario.time(step) {
-        Some(time) => format!("{}, step {step}", time.strftime(FULL)),
+        Some(time) => format!("{}, step {step}", time.strftime(words::TIME)),
         None => format!("Step {step}"),
     }
 }
@@ -187,7 +185,7 @@ fn calendar(times: &[(usize, ZonedDateTime)]) -> Axis {
             ticks(&period, if months == 1 { "%b" } else { "%b %Y" })
         })
     };
-    let label = format!("Time ({} to {})", first.strftime(FULL), last.strftime(FULL));
+    let label = format!("Time ({} to {})", first.strftime(words::TIME), last.strftime(words::TIME));
     Axis::new(label, 0.0, *steps as f64, by_clock.or_else(by_month).unwrap_or_default())
 }
 

@@ -84,6 +84,10 @@ fn average(all: &[&Measures]) -> Measures {
     Measures {
         cost: of(|m| m.cost),
         baseline_cost,
+        key_cost: all
+            .iter()
+            .all(|m| m.key_cost.is_some())
+            .then(|| of(|m| m.key_cost.unwrap_or_default())),
         saving,
         relative_saving: (baseline_cost != 0.0).then(|| saving / baseline_cost.abs()),
         worse_off: all.iter().map(|m| m.worse_off).max().unwrap_or(0),

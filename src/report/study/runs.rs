@@ -7,6 +7,7 @@ use serde_json::Value;
 use super::cells::{self, SET};
 use crate::{
     experiment::study::{Measures, Part, Record, Sweep},
+    model::Formation,
     report::words::{self, Money},
 };
 
@@ -55,6 +56,13 @@ impl<'a> Runs<'a> {
         self.all.iter().filter_map(|run| Some((run, run.record.outcome.measures()?)))
     }
 
+    /// Whether any run has a grid operator, whose leak is counted as a matchmaker's.
+    pub fn has_operator(&self) -> bool {
+        self.all
+            .iter()
+            .any(|run| run.record.options.scheme.design().formation == Formation::Operator)
+    }
+
     /// The place of a setting among those that are varied.
     pub fn place(&self, name: &str) -> Option<usize> {
         self.varied.iter().position(|varied| varied == name)
@@ -68,8 +76,8 @@ impl<'a> Runs<'a> {
     /// Such as `limited, max-size 4`: a run's values of the settings at `places`.
     pub fn describe(&self, run: &Run<'_>, places: &[usize]) -> String {
         let part = |&place: &usize| match &*self.varied[place] {
-            "scheme" | "scenario" => text(&run.values[place]),
-            name => format!("{} {}", flag(name), text(&run.values[place])),
+            "scheme" | "scenario" => words::setting(&run.values[place]),
+            name => format!("{} {}", flag(name), words::setting(&run.values[place])),
         };
         let parts: Vec<_> = places.iter().map(part).collect();
         if parts.is_empty() { run.record.options.scheme.to_string() } else { parts.join(", ") }
@@ -105,9 +113,4 @@ pub fn is_choice(name: &str) -> bool {
 /// A setting's name on the command line.
 pub fn flag(name: &str) -> String {
     name.strip_prefix(SET).map_or_else(|| name.replace('_', "-"), words::name)
-}
-
-/// A setting's value as it is typed.
-fn text(value: &Value) -> String {
-    value.as_str().map_or_else(|| value.to_string(), words::name)
 }

@@ -9,23 +9,29 @@ use super::{
     table::{Column, Style},
 };
 use crate::{
-    experiment::study::{Comparison, Exposure, Leak, Measures, Outcome, Record, Sweep},
+    experiment::study::{Comparison, Entry, Exposure, Leak, Measures, Outcome, Record, Sweep},
     model::Scheme,
+    report::key::Split,
 };
 
-/// A comparison under a line that says what was run.
+const KEY: &str = "By the key: what the grid operator's pro-rata key saves anyway. \
+    Over the key: what the run adds to that.\n";
+
+/// A comparison under a line that says what was run. The schemes without figures follow it.
 pub fn comparison_table(comparison: &Comparison, style: Style) -> String {
-    let Comparison { scenario, currency, buildings, steps, options, entries, .. } = comparison;
+    let Comparison { scenario, currency, buildings, steps, options, .. } = comparison;
+    let (entries, missing): (Vec<_>, Vec<_>) =
+        comparison.entries.iter().partition(|entry| entry.outcome.measures().is_some());
     let control = if options.open_loop {
         "open loop".into()
     } else {
         format!("MPC {} steps ahead, check {}", options.horizon, options.check)
     };
-    let money = currency.as_ref().map(|name| format!("; money in {name}")).unwrap_or_default();
-    let title = format!(
-        "{scenario}: {buildings} buildings, {steps} steps, {control}, coalitions of up to {}{money}",
-        options.max_size
-    );
+    let mut title = format!("{scenario}: {buildings} buildings, {steps} steps, {control}");
+    if entries.iter().any(|entry| entry.scheme.design().has_size_limit()) {
+        title += &format!(", coalitions of up to {}", options.max_size);
+    }
+    title.extend(currency.as_ref().map(|name| format!("; money in {name}")));
     let figures = Figures::new(entries.iter().map(|entry| &entry.outcome));
     let labels = entries.iter().map(|entry| label(entry.scheme, &entry.outcome));
     let shares = entries.iter().map(|entry| percent(entry.share_of_centralised));
@@ -36,13 +42,20 @@ pub fn comparison_table(comparison: &Comparison, style: Style) -> String {
     columns.push(figures.column("Messages", |m| m.messages.to_string()));
     columns.push(figures.column("Bytes", |m| m.bytes.to_string()));
     columns.extend(figures.time_and_notes(style));
-    let has_optimal = figures.all().any(|measures| measures.optimal.is_some());
-    let caveat = if has_optimal && !options.open_loop {
-        "\nUnder MPC the search is for each plan's best partition. Over the run, others can cost less.\n"
-    } else {
-        ""
+    let bullet = if style == Style::Markdown { "- " } else { "" };
+    let reason = |entry: &&Entry| {
+        format!("{bullet}{} {}\n", entry.scheme, style.escape(&figures.note(&entry.outcome)))
     };
-    format!("{}\n\n{}{caveat}", style.escape(&title), style.table(&columns))
+    let reasons: String = missing.iter().map(reason).collect();
+    let has_optimal = figures.all().any(|measures| measures.optimal.is_some());
+    let caveat = "Under MPC the search is for each plan's best partition. Over the run, others can cost less.\n";
+    format!(
+        "{}\n\n{}{}{}",
+        style.escape(&title),
+        style.table(&columns),
+        legend(&[(figures.has_key(), KEY), (has_optimal && !options.open_loop, caveat)]),
+        legend(&[(true, &reasons)]),
+    )
 }
 
 /// A row for each setting, as a mean over the seeds: the first `most` of them.
@@ -80,14 +93,21 @@ pub fn sweep_table(sweep: &Sweep, records: &[Record], style: Style, most: usize)
     columns.extend(figures.time_and_notes(style));
     let is_ranked = means.iter().any(|mean| mean.rank.is_some());
     let cut = format!("These are the first {most} of {all} rows. The CSV file has every run.\n");
+    let has_leak = figures.all().any(|measures| measures.leak.is_some());
+    let has_operator = runs.has_operator();
     let legends = [
+        (figures.has_key(), KEY),
         (is_ranked && cases.len() > 1, "Rank: by cost, among the runs on the same data.\n"),
         (has_seeds, "Figures are means over the seeds; of those worse off, the most.\n"),
         (
-            figures.all().any(|measures| measures.leak.is_some()),
+            has_leak,
             "Exact: the share of non-zero net loads that such a party recovers exactly.\n\
              In a sum: further ones whose size it finds in a sum, without learning whose they are.\n\
              Error: its error against that of a guess without messages; 100% is nothing learned.\n",
+        ),
+        (
+            has_leak && has_operator,
+            "Under the key scheme, the matchmaker's columns are the grid operator's.\n",
         ),
         (all > most, &cut),
     ];
@@ -169,8 +189,21 @@ impl<'a> Figures<'a> {
         self.column("Cost", |m| fixed(m.cost, self.digits))
     }
 
-    fn savings(&self) -> Vec<Column> {
-        vec![self.column("Saving", |m| fixed(m.saving, self.digits))]
+    fn savings(&self) -> [Column; 3] {
+        let part = |heading, pick: fn(Split) -> f64| {
+            self.column(heading, |m| {
+                Split::of(m).map(|split| fixed(pick(split), self.digits)).unwrap_or_default()
+            })
+        };
+        [
+            self.column("Saving", |m| fixed(m.saving, self.digits)),
+            part("By the key", |split| split.by_key),
+            part("Over the key", |split| split.over_key),
+        ]
+    }
+
+    fn has_key(&self) -> bool {
+        self.all().any(|measures| measures.key_cost.is_some())
     }
 
     fn burden(&self) -> [Column; 2] {

@@ -6,6 +6,7 @@ use crate::{
     experiment::study::Measures,
     report::{
         chart::range,
+        key::Split,
         page::{Page, Tile},
         study::{
             ranking::Mean,
@@ -71,6 +72,7 @@ fn one_case(runs: &Runs<'_>, case: &[Ranked<'_>]) -> (String, Markup) {
             (money.number(best.spread.0)) " to " (money.number(best.spread.1))
         }
         ". With everybody alone it " (money.flow(measures.baseline_cost)) ". "
+        @if let Some(split) = Split::of(measures) { (split.sentence(best.run.record.options.scheme, &money)) " " }
         @if ties > 0 { (words::count(ties, "other setting")) " cost the same. " }
         @if let Some((next, theirs)) = case.get(ties + 1) {
             "Next came " bdi { (describe(next)) } ", at " (money.slight(theirs.cost - measures.cost)) " more"

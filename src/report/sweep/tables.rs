@@ -38,6 +38,9 @@ pub fn section(runs: &Runs<'_>, cases: &[Vec<Mean<'_>>]) -> Markup {
             @if runs.place("seed").is_some() {
                 "Figures are means over the seeds; of the buildings worse off, the most. "
             }
+            @if runs.has_operator() && runs.finished().any(|(_, measures)| measures.leak.is_some()) {
+                "Under the key scheme, the grid operator stands in the matchmaker's place. "
+            }
             @if shown < all { "These are " (shown) " of " (words::count(all, "row")) ". " }
             "sweep.csv has every run."
         }

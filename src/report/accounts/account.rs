@@ -1,0 +1,134 @@
+//! The sums of some rows of the schedule.
+
+use std::ops::AddAssign;
+
+use crate::{
+    experiment::Bill,
+    model::Row,
+    report::{page::Table, words::Money},
+};
+
+/// An item of a bill.
+pub struct Item {
+    /// Its column in `months.csv`, its heading on a page, and 1 if it is paid or −1 if it is earned.
+    pub column: &'static str,
+    heading: &'static str,
+    sign: f64,
+    of_row: fn(&Row) -> f64,
+    of_bill: fn(&Bill) -> Option<f64>,
+}
+
+macro_rules! item {
+    ($field:ident, $heading:literal, $sign:literal) => {
+        Item {
+            column: stringify!($field),
+            heading: $heading,
+            sign: $sign,
+            of_row: |row| row.$field,
+            of_bill: |bill| bill.$field,
+        }
+    };
+}
+
+/// With their signs, they add up to the bill.
+pub const ITEMS: [Item; 7] = [
+    item!(supplier_cost, "Supplier", 1.0),
+    item!(feed_in_revenue, "Feed-in", -1.0),
+    item!(shared_bought_cost, "Shared, bought", 1.0),
+    item!(shared_sold_revenue, "Shared, sold", -1.0),
+    item!(fee, "Sharing fee", 1.0),
+    item!(wear_cost, "Battery wear", 1.0),
+    item!(side_payment, "Side payments", 1.0),
+];
+
+/// What some buildings paid and did in some steps. Energies are kWh, and none is negative.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Account {
+    pub bill: f64,
+    pub baseline_cost: f64,
+    pub key_cost: f64,
+    /// In the order of [`ITEMS`].
+    pub items: [f64; ITEMS.len()],
+    /// From the grid and to it, and from the other members and to them.
+    pub bought: f64,
+    pub sold: f64,
+    pub received: f64,
+    pub given: f64,
+}
+
+impl Account {
+    pub fn of(row: &Row) -> Self {
+        Self {
+            bill: row.bill,
+            baseline_cost: row.baseline_cost,
+            key_cost: row.key_cost,
+            items: ITEMS.each_ref().map(|item| (item.of_row)(row)),
+            bought: row.grid_kwh.max(0.0),
+            sold: (-row.grid_kwh).max(0.0),
+            received: row.coalition_kwh.max(0.0),
+            given: (-row.coalition_kwh).max(0.0),
+        }
+    }
+
+    /// The money of a bill, if it is itemised.
+    pub fn of_bill(bill: &Bill) -> Option<Self> {
+        let mut items = [0.0; ITEMS.len()];
+        for (amount, item) in items.iter_mut().zip(&ITEMS) {
+            *amount = (item.of_bill)(bill)?;
+        }
+        let (baseline_cost, key_cost) = (bill.baseline_cost, bill.key_cost?);
+        Some(Self { bill: bill.bill, baseline_cost, key_cost, items, ..Self::default() })
+    }
+
+    /// Against everybody alone.
+    pub fn saving(&self) -> f64 {
+        self.baseline_cost - self.bill
+    }
+
+    /// The part of that which the grid operator's key gives anyway.
+    pub fn by_key(&self) -> f64 {
+        self.baseline_cost - self.key_cost
+    }
+
+    /// The rest, which may be negative.
+    pub fn over_key(&self) -> f64 {
+        self.key_cost - self.bill
+    }
+}
+
+impl AddAssign for Account {
+    fn add_assign(&mut self, other: Self) {
+        self.bill += other.bill;
+        self.baseline_cost += other.baseline_cost;
+        self.key_cost += other.key_cost;
+        self.items.iter_mut().zip(other.items).for_each(|(sum, amount)| *sum += amount);
+        self.bought += other.bought;
+        self.sold += other.sold;
+        self.received += other.received;
+        self.given += other.given;
+    }
+}
+
+impl std::iter::Sum for Account {
+    fn sum<I: Iterator<Item = Self>>(accounts: I) -> Self {
+        let mut sum = Self::default();
+        accounts.for_each(|account| sum += account);
+        sum
+    }
+}
+
+/// A table of named accounts with the items that any of them has, signed so that each row adds up.
+pub fn itemised<'a>(
+    accounts: &'a [(String, Account)],
+    heading: &'a str,
+    money: &Money,
+) -> Table<'a, (String, Account)> {
+    let mut table = Table::new(accounts, heading, |(name, _)| name.clone());
+    for (k, item) in ITEMS.iter().enumerate() {
+        if accounts.iter().any(|(_, account)| !money.is_nil(account.items[k])) {
+            table = table
+                .amounts(item.heading, money, |(_, account)| Some(item.sign * account.items[k]));
+        }
+    }
+    table.amounts(&format!("Bill ({})", money.unit()), money, |(_, account)| Some(account.bill))
+}
