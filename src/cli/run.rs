@@ -63,7 +63,7 @@ impl Run {
 /// All that `run` and `demo` are told, but for the scenario.
 #[derive(Debug, Args)]
 pub struct Request {
-    /// How coalitions are chosen [default: limited]
+    /// How coalitions are chosen [default: the preset's]
     #[arg(long)]
     scheme: Option<Scheme>,
     /// Create DIR and write summary.json, schedule.csv, months.csv and report.html into it

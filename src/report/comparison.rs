@@ -146,8 +146,8 @@ fn effort(finished: &[(&Entry, &Measures)], money: &Money) -> Chart {
     let y = Axis::from_zero(format!("Saving ({})", money.unit()), all().map(|m| m.saving));
     let mut chart = Chart::new("What each saving takes", x, y, 260);
     chart.note = "Higher saves more. Further left needs fewer messages.".into();
-    for (entry, measures) in finished {
-        let (name, style) = (entry.scheme.to_string(), entry.scheme as usize);
+    for (style, (entry, measures)) in finished.iter().enumerate() {
+        let name = entry.scheme.to_string();
         let colour = palette::DISTINCT[style % palette::DISTINCT.len()];
         let tip = format!(
             "{name}\nSaving\t{}\nMessages\t{}\nADMM iterations per step\t{}",

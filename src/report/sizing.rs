@@ -140,7 +140,7 @@ pub fn page(sizing: &Sizing) -> String {
             ),
         ]
     });
-    let settings = page::common_settings([(&sizing.options, &sizing.changes[..])], &[]);
+    let settings = page::settings(&sizing.options, &sizing.changes);
     let page = Page {
         subject: subject(sizing),
         headline,

@@ -13,7 +13,7 @@ pub fn share(bill: &Bill) -> Option<f64> {
 /// The members' shares, from the least to the most.
 pub struct Spread<'a> {
     shares: Vec<(f64, &'a Bill)>,
-    /// The members that have none.
+    /// The members that have none, though their bill changed.
     others: usize,
 }
 
@@ -23,9 +23,9 @@ impl<'a> Spread<'a> {
         let mut shares: Vec<_> =
             bills.iter().filter_map(|bill| Some((share(bill)?, bill))).collect();
         shares.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (others, changed) =
-            (bills.len() - shares.len(), bills.iter().any(|b| !money.is_nil(b.saving)));
-        (shares.len() > 1 && changed).then_some(Self { shares, others })
+        let changed = || bills.iter().filter(|bill| !money.is_nil(bill.saving));
+        let others = changed().filter(|bill| share(bill).is_none()).count();
+        (shares.len() > 1 && changed().next().is_some()).then_some(Self { shares, others })
     }
 
     /// `from 10.2% (bakery) to 41.0% (barn)`.
@@ -42,9 +42,12 @@ impl<'a> Spread<'a> {
         self.shares[last / 2].0.midpoint(self.shares[last.div_ceil(2)].0)
     }
 
-    /// The members that the range leaves out, if there are any.
-    pub fn left_out(&self) -> Option<usize> {
-        (self.others > 0).then_some(self.others)
+    /// What the range leaves out, as a clause to follow it.
+    pub fn left_out(&self) -> String {
+        match self.others {
+            0 => String::new(),
+            others => format!("; {} more changed by over 100%", words::fixed(others as f64, 0)),
+        }
     }
 }
 

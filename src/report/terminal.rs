@@ -77,11 +77,8 @@ fn shares(summary: &Summary, months: &Months<'_>, money: &Money) -> Vec<Line> {
             key::behind(summary, money).map(|behind| format!(" (against the key: {behind})")),
         );
     }
-    let spread = Spread::of(&summary.bills, money).map(|spread| {
-        let others =
-            spread.left_out().map(|others| format!("; {others} more had next to no bill alone"));
-        spread.range() + &others.unwrap_or_default()
-    });
+    let spread =
+        Spread::of(&summary.bills, money).map(|spread| spread.range() + &spread.left_out());
     let said =
         |month: &Month| format!("{} ({})", money.amount(month.community.saving()), month.name());
     let differ =

@@ -103,7 +103,10 @@ fn the_report_says_who_saved_how_much_and_how_evenly() {
     let range = "from 9.4% (school) to 37.5% (bakery)";
     assert_says(&desk.succeed("run three.json --scheme key --out out").0, &[range, "1 more"]);
     let page = desk.read("out/report.html");
-    assert_says(&page, &[range, "a median of 23.4%", "went to 1 of the 3"]);
+    assert_says(
+        &page,
+        &[range, "a median of 23.4%; 1 more changed by over 100%", "went to 1 of the 3"],
+    );
     assert_eq!(cells(&page, "bakery"), ["8.00", "5.00", "3.00", "37.5%", "5.00", "0.00"]);
     assert_eq!(cells(&page, "barn")[2..4], ["4.50", "–"]);
     assert_eq!(cells(&page, "Everybody"), ["12.00", "7.50", "−7.50", "12.00"]);

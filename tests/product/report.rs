@@ -59,6 +59,9 @@ fn it_opens_with_the_answer() {
         ["Sharing saved nothing, but the key alone does better", "did 3.00 EUR worse than the key"];
     assert_says(&opening("--max-size 1"), &behind);
     assert_says(&opening("--scheme key"), &["Sharing saved 3.00 EUR", "nobody coordinated"]);
+    let page = desk.read("out/report.html");
+    assert_says(&page, &["The grid operator read each building's meter", "<dt>--key</dt>"]);
+    assert!(!page.contains("Coordinator") && !page.contains("--max-size"));
     assert_says(&opening("--scheme decentralised"), &["alone, the community paid 2.50 EUR"]);
 }
 
@@ -185,7 +188,7 @@ fn bars_keep_their_names_and_a_plot_that_says_nothing_gives_way() {
         let title = format!("<h3>{title}</h3>");
         assert!(!one.contains(&title) && many.contains(&title), "{title}");
     }
-    assert_says(&one, &["prices: </b>the same throughout. Buy 0.2 EUR per kWh"]);
+    assert_says(&one, &["prices</b> (the same throughout). Buy: 0.2 EUR per kWh"]);
     for k in 0..17 {
         assert_says(&desk.read("one/bills.svg"), &[&format!(">house-{k}</text>")]);
     }

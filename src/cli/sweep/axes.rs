@@ -21,9 +21,8 @@ fn arguments() -> Vec<Arg> {
         Arg::new("scheme")
             .long("scheme")
             .value_name("SCHEME")
-            .help("How coalitions are chosen")
-            .value_parser(clap::value_parser!(Scheme))
-            .default_value("limited"),
+            .help("How coalitions are chosen [default: the preset's]")
+            .value_parser(clap::value_parser!(Scheme)),
         Arg::new("buildings")
             .long("buildings")
             .value_name("N")

@@ -80,6 +80,11 @@ impl Account {
         Some(Self { bill: bill.bill, baseline_cost, key_cost, items, ..Self::default() })
     }
 
+    pub fn side_payment(&self) -> f64 {
+        let [.., side_payment] = self.items;
+        side_payment
+    }
+
     /// Against everybody alone.
     pub fn saving(&self) -> f64 {
         self.baseline_cost - self.bill

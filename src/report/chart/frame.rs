@@ -56,7 +56,7 @@ impl Chart {
 impl Render for Chart {
     fn render(&self) -> Markup {
         if let Some(values) = self.constant() {
-            return html! { p { b { (self.title) ": " } "the same throughout. " (values) "." } };
+            return html! { p { b { (self.title) } " (the same throughout). " (values) "." } };
         }
         html! {
             figure.chart {

@@ -41,7 +41,7 @@ impl Hover {
     pub(super) fn constant(&self) -> Option<String> {
         let said = |Reading { name, unit, values, .. }: &Reading| {
             let (first, rest) = values.split_first()?;
-            let text = format!("{name} {first} {unit}");
+            let text = format!("{name}: {first} {unit}");
             rest.iter().all(|value| value == first).then(|| text.trim_end().to_owned())
         };
         let is_plain = self.columns.len() > 1 && self.rows.is_empty() && self.nearest.is_none();

@@ -7,7 +7,7 @@ use serde::Serialize;
 use sha2::{Digest, Sha256};
 
 use super::{chart::Chart, words};
-use crate::model::Options;
+use crate::model::{Formation, Matching, Options};
 pub use table::Table;
 
 const STYLE: &str = include_str!("style.css");
@@ -118,6 +118,20 @@ pub fn pairs(charts: &[Chart]) -> Markup {
         @if !drawn.is_empty() { .pair[drawn.len() > 1] { @for chart in drawn { (chart) } } }
         @for chart in said { (chart) }
     }
+}
+
+/// The options and the changes of one run, without those that its scheme has no use for.
+pub fn settings(options: &Options, changes: &[String]) -> Markup {
+    let design = options.scheme.design();
+    let uses = [
+        ("max-size", design.has_size_limit()),
+        ("share", design.matching().is_some()),
+        ("time-limit", design.matching() == Some(Matching::Search)),
+        ("key", design.formation == Formation::Operator),
+    ];
+    let unused: Vec<_> =
+        uses.into_iter().filter(|(_, is_used)| !is_used).map(|(flag, _)| flag).collect();
+    common_settings([(options, changes)], &unused)
 }
 
 /// The options and the changes that all of some runs share, but for the flags in `except`.

@@ -91,9 +91,12 @@ impl<'a, T> Table<'a, T> {
                 PADDING + words.chain(cells).max().unwrap_or(0)
             }
         };
-        let name =
-            self.names.iter().map(|name| letters(name)).fold(letters(self.heading), usize::max);
-        PADDING + DIGIT * name.min(NAME) + self.columns.iter().map(of).sum::<usize>()
+        self.name_width() + self.columns.iter().map(of).sum::<usize>()
+    }
+
+    fn name_width(&self) -> usize {
+        let names = self.names.iter().map(String::as_str).chain([self.heading]);
+        PADDING + DIGIT * names.map(|name| name.chars().count()).max().unwrap_or(0).min(NAME)
     }
 
     fn row(&self, row: usize, spans: &[(f64, f64)]) -> Markup {
@@ -136,7 +139,7 @@ impl<T> Render for Table<'_, T> {
         html! {
             .fit style=(format!("font-size:{:.1}px", self.width() as f64 / EMS)) { table {
                 thead { tr {
-                    th { (self.heading) }
+                    th style={ "min-width:" (self.name_width()) "px" } { (self.heading) }
                     @for column in &self.columns {
                         @if let Column::Figures(heading, _) = column { th { (heading) } } @else { td {} }
                     }

@@ -52,10 +52,10 @@ pub fn savings(summary: &Summary, money: &Money) -> Markup {
         @if let Some(spread) = Spread::of(&summary.bills, money) {
             p {
                 "Members saved " (spread.range()) " of their bills alone, with a median of "
-                (words::percent(spread.median())) ". "
+                (words::percent(spread.median())) (spread.left_out()) ". "
                 @if let half @ 1.. = spread::half_went_to(&ranked) {
                     "Half of all that was gained went to " (words::fixed(half as f64, 0)) " of the "
-                    (words::fixed(ranked.len() as f64, 0)) "."
+                    (words::count(ranked.len(), "member")) "."
                 }
             }
         }
@@ -66,7 +66,7 @@ pub fn savings(summary: &Summary, money: &Money) -> Markup {
             p.note {
                 "A negative bill is money earned. "
                 @if shown.iter().any(|bill| spread::share(bill).is_none()) {
-                    "No per cent is given of a bill alone that is smaller than the saving. "
+                    "No per cent is given beyond 100: a bill that nets to nearly zero would give any figure. "
                 }
                 (note)
             }

@@ -10,6 +10,7 @@ mod grid;
 mod members;
 mod months;
 mod opening;
+mod operator;
 mod partners;
 mod privacy;
 mod sequence;
@@ -25,7 +26,7 @@ use super::{
     page::{self, Page},
     words::{self, Money},
 };
-use crate::experiment::Summary;
+use crate::{experiment::Summary, model::Formation};
 pub use digest::Digest;
 pub use transcript::Transcript;
 
@@ -46,6 +47,10 @@ impl Report<'_> {
         Money::new(self.summary.currency.as_deref(), self.summary.baseline_cost)
     }
 
+    fn has_operator(self) -> bool {
+        self.summary.options.scheme.design().formation == Formation::Operator
+    }
+
     fn buildings(self) -> Vec<Chart> {
         grid::buildings(self.digest, &format!("under the {} scheme", self.summary.options.scheme))
     }
@@ -60,7 +65,10 @@ impl Report<'_> {
             ("grid-trades", self.buildings().into_iter().rev().collect()),
             ("coalitions", coalitions::charts(digest)),
             ("batteries-and-prices", storage::charts(digest, &money)),
-            ("who-saw-what", vec![privacy::chart(digest, transcript)]),
+            (
+                "who-saw-what",
+                Vec::from_iter((!self.has_operator()).then(|| privacy::chart(digest, transcript))),
+            ),
         ];
         figures.iter().flat_map(|(stem, charts)| chart::figures(stem, charts, credit)).collect()
     }
@@ -69,6 +77,10 @@ impl Report<'_> {
     pub fn page(self) -> String {
         let (Self { summary, digest, months, transcript, credit }, money) = (self, self.money());
         let has_coalitions = summary.options.scheme.design().plans_together();
+        let seen = match self.has_operator() {
+            true => operator::section(&summary.options),
+            false => privacy::section(digest, &summary.options, transcript),
+        };
         let sections = [
             ("Members", Some(members::savings(summary, &money))),
             ("Months", months::section(months, &money)),
@@ -76,13 +88,12 @@ impl Report<'_> {
             ("Grid trades", Some(self.trades())),
             ("Coalitions", has_coalitions.then(|| self.coalitions())),
             ("Batteries and prices", Some(page::pairs(&storage::charts(digest, &money)))),
-            ("Who saw what", Some(privacy::section(digest, &summary.options, transcript))),
+            ("Who saw what", Some(seen)),
             ("Messages", transcript.map(|transcript| transcript.excerpt.section(digest.scenario))),
         ];
         let mut sections: Vec<_> =
             sections.into_iter().filter_map(|(heading, body)| Some((heading, body?))).collect();
-        let settings = [(&summary.options, &summary.changes[..])];
-        sections.push(("Settings", page::common_settings(settings, &[])));
+        sections.push(("Settings", page::settings(&summary.options, &summary.changes)));
         let subject = format!(
             "{} · {} · {} of {} · {} scheme",
             words::name(&summary.scenario),
@@ -118,13 +129,20 @@ impl Report<'_> {
         if summary.coalitions + summary.dissolved == 0 {
             return html! { p { "No coalition formed." } };
         }
+        let held_back = html! { @if summary.held_back > 0 {
+            "The ledger allowed only a part of a coalition's plan "
+            (words::count(summary.held_back as usize, "time")) ". "
+        } };
+        let is_standing =
+            summary.coalitions == summary.steps as u64 && summary.stability == Some(1.0);
+        if is_standing && summary.largest_coalition == summary.bills.len() {
+            return html! { p { "All buildings were one coalition at every step. " (held_back) } };
+        }
         html! {
             p {
                 "Summed over the steps: " (words::count(summary.coalitions as usize, "coalition"))
                 " applied and " (words::fixed(summary.dissolved as f64, 0)) " dissolved. "
-                @if summary.held_back > 0 {
-                    "The ledger let " (words::fixed(summary.held_back as f64, 0)) " apply only a part of their plan. "
-                }
+                (held_back)
                 @if summary.coalitions > 0 { "The largest had " (words::count(summary.largest_coalition, "member")) ". " }
                 @if let Some(share) = summary.stability {
                     (words::percent(share)) " lasted unchanged into the next step."

@@ -221,7 +221,9 @@ impl Sequences {
                 "Trials with other buildings, and those beyond the room, are left out.".into()
             }),
         ];
-        let state = if is_alone {
+        let state = if roles.contains(&Role::Operator) {
+            "Under the key: "
+        } else if is_alone {
             "Alone: "
         } else if is_dissolved {
             "Dissolved: "

@@ -34,8 +34,8 @@ pub fn give(page: &mut Page<'_>, runs: &Runs<'_>, cases: &[Vec<Mean<'_>>]) {
         [case] => one_case(runs, case),
         _ => several_cases(runs, &cases),
     };
-    if let Some(money) = &runs.money {
-        let (least, most) = range(cases.iter().flatten().map(|(_, measures)| measures.cost));
+    if let (Some(money), [case]) = (&runs.money, &cases[..]) {
+        let (least, most) = range(case.iter().map(|(_, measures)| measures.cost));
         let detail = if runs.place("seed").is_some() { "as a mean over seeds" } else { "of a run" };
         page.tiles = vec![
             Tile::new("Lowest cost", money.amount(least), detail.into()),
