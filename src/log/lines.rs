@@ -10,6 +10,7 @@ const BUFFER: usize = 1 << 16;
 
 /// Why a log could not be read to its end.
 #[derive(Debug, Error)]
+#[non_exhaustive]
 pub enum LogError {
     /// The bytes could not be had.
     #[error("cannot be read: {0}")]
@@ -19,6 +20,7 @@ pub enum LogError {
     Unfit(String),
     /// It is a log, but not as it was written.
     #[error("line {line}: {problem}")]
+    #[non_exhaustive]
     Damaged {
         /// Counted from 1.
         line: u64,
@@ -29,7 +31,7 @@ pub enum LogError {
 
 /// The lines of a log, one at a time.
 pub struct Lines<'r> {
-    input: Box<dyn BufRead + 'r>,
+    input: Box<dyn BufRead + Send + 'r>,
     is_compressed: bool,
     text: Vec<u8>,
     number: u64,
@@ -37,12 +39,12 @@ pub struct Lines<'r> {
 
 impl<'r> Lines<'r> {
     /// Reads `input`, which is decompressed if it begins as gzip does.
-    pub fn new(mut input: impl Read + 'r) -> io::Result<Self> {
+    pub fn new(mut input: impl Read + Send + 'r) -> io::Result<Self> {
         let mut start = Vec::new();
         input.by_ref().take(GZIP.len() as u64).read_to_end(&mut start)?;
         let is_compressed = start == GZIP;
         let input = Cursor::new(start).chain(input);
-        let input: Box<dyn BufRead> = if is_compressed {
+        let input: Box<dyn BufRead + Send> = if is_compressed {
             Box::new(BufReader::with_capacity(BUFFER, MultiGzDecoder::new(input)))
         } else {
             Box::new(BufReader::with_capacity(BUFFER, input))

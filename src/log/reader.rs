@@ -44,7 +44,12 @@ impl<'a> Record<'a> {
         serde_json::from_str(self.payload)
             .ok()
             .filter(|fields| matches!(fields, Plain::Object(_)))
-            .ok_or_else(|| self.damaged("the payload is not a JSON object of finite numbers"))
+            .ok_or_else(|| self.unreadable())
+    }
+
+    /// The error for a payload that cannot be parsed.
+    pub fn unreadable(&self) -> LogError {
+        self.damaged("the payload is not a JSON object of finite numbers")
     }
 
     /// The coalition that this message hands to a coordinator, if it does.
@@ -85,14 +90,18 @@ struct Closing {
 pub struct Reader<'r> {
     lines: Lines<'r>,
     header: Arc<Header>,
+    longest_line: usize,
+    /// The messages so far, and the step of the latest.
+    messages: u64,
+    step: u32,
 }
 
 impl<'r> Reader<'r> {
     /// Opens a log, plain or gzip. `input` needs no buffer.
-    pub fn new(input: impl Read + 'r) -> Result<Self, LogError> {
+    pub fn new(input: impl Read + Send + 'r) -> Result<Self, LogError> {
         let mut lines = Lines::new(input)?;
         let header = Arc::new(Header::read(&mut lines)?);
-        Ok(Self { lines, header })
+        Ok(Self { lines, longest_line: header.longest_line(), header, messages: 0, step: 0 })
     }
 
     /// The public facts of the run.
@@ -100,42 +109,50 @@ impl<'r> Reader<'r> {
         Arc::clone(&self.header)
     }
 
-    /// Hands every message to `visit`, in order, and returns their number. A log whose steps go
-    /// back, or that does not end with its closing line, is an error.
+    /// Hands every message to `visit`, in order, and returns their number.
     pub fn each<E: From<LogError>>(
-        self,
+        mut self,
         mut visit: impl FnMut(&Record<'_>) -> Result<(), E>,
     ) -> Result<u64, E> {
-        let Self { mut lines, header } = self;
-        let (limit, mut messages, mut latest) = (header.longest_line(), 0, 0);
-        while lines.advance(limit)? {
-            let Envelope { seq, step, from, to, kind, payload } =
-                match serde_json::from_slice(lines.text()) {
-                    Ok(envelope) => envelope,
-                    Err(error) => {
-                        let problem = lines.explain(&error);
-                        return Ok(close(lines, messages, problem)?);
-                    }
-                };
-            if !(latest..header.ticks()).contains(&step) {
-                return Err(lines.damaged(format!("step {step} is out of order")).into());
-            }
-            let actor = |name: &str| {
-                header.actor(name).ok_or_else(|| {
-                    lines.damaged(format!("this run has no actor `{}`", excerpt(name, 60)))
-                })
-            };
-            let (from, to, payload) = (actor(&from)?, actor(&to)?, payload.get());
-            let (line, text) = (lines.number(), lines.text());
-            visit(&Record { line, text, seq, step, from, to, kind, payload })?;
-            (messages, latest) = (messages + 1, step);
+        while self.visit(&mut visit)?.is_some() {}
+        Ok(self.messages)
+    }
+
+    /// What `visit` makes of the next message, or `None` at the closing line. A log whose steps go
+    /// back, or that does not end with its closing line, is an error.
+    pub fn visit<T, E: From<LogError>>(
+        &mut self,
+        visit: impl FnOnce(&Record<'_>) -> Result<T, E>,
+    ) -> Result<Option<T>, E> {
+        let Self { lines, header, .. } = self;
+        if !lines.advance(self.longest_line)? {
+            return Err(lines.damaged(CUT_SHORT).into());
         }
-        Err(lines.damaged(CUT_SHORT).into())
+        let Envelope { seq, step, from, to, kind, payload } =
+            match serde_json::from_slice(lines.text()) {
+                Ok(envelope) => envelope,
+                Err(error) => {
+                    let problem = lines.explain(&error);
+                    return Ok(close(lines, self.messages, problem).map(|()| None)?);
+                }
+            };
+        if !(self.step..header.ticks()).contains(&step) {
+            return Err(lines.damaged(format!("step {step} is out of order")).into());
+        }
+        let actor = |name: &str| {
+            header.actor(name).ok_or_else(|| {
+                lines.damaged(format!("this run has no actor `{}`", excerpt(name, 60)))
+            })
+        };
+        let (from, to, payload) = (actor(&from)?, actor(&to)?, payload.get());
+        let (line, text) = (lines.number(), lines.text());
+        (self.messages, self.step) = (self.messages + 1, step);
+        visit(&Record { line, text, seq, step, from, to, kind, payload }).map(Some)
     }
 }
 
 /// Takes a line that is no message, because of `problem`, as the closing line.
-fn close(mut lines: Lines<'_>, read: u64, problem: String) -> Result<u64, LogError> {
+fn close(lines: &mut Lines<'_>, read: u64, problem: String) -> Result<(), LogError> {
     let Ok(Closing { end: true, messages }) = serde_json::from_slice(lines.text()) else {
         return Err(lines.damaged(problem));
     };
@@ -144,7 +161,7 @@ fn close(mut lines: Lines<'_>, read: u64, problem: String) -> Result<u64, LogErr
         return Err(lines.damaged(problem));
     }
     match lines.is_at_end()? {
-        true => Ok(read),
+        true => Ok(()),
         false => Err(lines.damaged(TRAILING)),
     }
 }

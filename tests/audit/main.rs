@@ -4,6 +4,7 @@
 #[expect(dead_code, reason = "the sweeps' tests use more of it")]
 mod desk;
 mod leakage;
+mod library;
 mod manual;
 mod mutations;
 mod policies;

@@ -27,12 +27,19 @@ use crate::{
     model::Scenario,
 };
 
-/// Attacks the log in `input`, plain or gzip, and scores the estimates against `scenario`.
-/// Nobody is shown the kinds of message that are `withheld`.
+/// How a log is attacked. Start from `Attack::default()`, and set the fields that you need.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Attack {
+    /// Kinds of message that nobody is shown, to see how much they add.
+    pub without: Vec<String>,
+}
+
+/// Attacks the log in `input`, and scores the estimates against `scenario`, which was run.
 pub fn leakage(
-    input: impl Read,
+    input: impl Read + Send,
     scenario: &Scenario,
-    withheld: &[String],
+    attack: &Attack,
 ) -> Result<Leakage, LogError> {
     let reader = Reader::new(input)?;
     let header = reader.header();
@@ -43,7 +50,7 @@ pub fn leakage(
     }
     let mut observers = observers::Observers::new(&header, score::Score::new(scenario));
     reader.each(|record| {
-        if withheld.iter().any(|kind| *kind == record.kind) {
+        if attack.without.iter().any(|kind| *kind == record.kind) {
             Ok(())
         } else {
             observers.add(record)

@@ -13,6 +13,7 @@ const EXACT: f64 = 1e-6;
 
 /// What each kind of party can reconstruct.
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
 pub struct Leakage {
     /// A curious matchmaker.
     pub matchmaker: Figures,
@@ -24,7 +25,7 @@ pub struct Leakage {
 
 impl Leakage {
     /// Each kind of party, by name.
-    pub fn by_observer(&self) -> [(&'static str, &Figures); 3] {
+    pub(crate) fn by_observer(&self) -> [(&'static str, &Figures); 3] {
         [
             ("matchmaker", &self.matchmaker),
             ("coordinator", &self.coordinator),
@@ -38,6 +39,7 @@ impl Leakage {
 /// A reading is one building's net load in one step. Where several parties estimate it, the error is
 /// that of the surest. Where none does, the estimate is the blind guess: zero.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
 pub struct Figures {
     /// The readings that are not zero.
     pub readings: u64,

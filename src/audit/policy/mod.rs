@@ -84,20 +84,41 @@ struct File {
 #[derive(Clone, Debug)]
 pub struct Policy {
     /// What the user calls it.
-    pub name: String,
+    pub(crate) name: String,
     /// By kind.
     rules: HashMap<String, Vec<Rule>>,
 }
 
+/// What is wrong with a policy file, and where.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct PolicyError(String);
+
+/// The built-in policy `limited`.
+impl Default for Policy {
+    fn default() -> Self {
+        Self::built_in(BUILT_IN[0].0).expect("the built-in policies are sound")
+    }
+}
+
 impl Policy {
+    /// The names of the built-in policies, from the strictest.
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        BUILT_IN.iter().map(|(name, _)| *name)
+    }
+
     /// The built-in policy of this name.
     pub fn built_in(name: &str) -> Option<Self> {
         let (_, text) = BUILT_IN.iter().find(|(known, _)| *known == name)?;
         Self::parse(name, text.as_bytes()).ok()
     }
 
-    /// Reads a policy file, or says what is wrong with it and where.
-    pub fn parse(name: &str, json: &[u8]) -> Result<Self, String> {
+    /// Reads the text of a policy file. Verdicts call it `name`.
+    pub fn from_json(name: &str, json: &str) -> Result<Self, PolicyError> {
+        Self::parse(name, json.trim_start_matches('\u{feff}').as_bytes()).map_err(PolicyError)
+    }
+
+    fn parse(name: &str, json: &[u8]) -> Result<Self, String> {
         let file: File = serde_json::from_slice(json).map_err(|error| {
             let place = format!("line {} column {}", error.line(), error.column());
             let cause = error.to_string().replace(&format!(" at {place}"), "");
@@ -152,7 +173,7 @@ impl Policy {
     }
 
     /// The rules for one kind of message.
-    pub fn rules(&self, kind: &str) -> &[Rule] {
+    pub(crate) fn rules(&self, kind: &str) -> &[Rule] {
         self.rules.get(kind).map_or(&[], Vec::as_slice)
     }
 }

@@ -13,8 +13,8 @@ use allowed::Allowed;
 use coalitions::Coalitions;
 use schedule::Schedule;
 use serde::Serialize;
-pub use violation::Violation;
-use violation::{Breach, Fault};
+use violation::Fault;
+pub use violation::{Breach, Violation};
 
 use super::policy::{BUILT_IN, Policy, Rule, Sizes};
 use crate::{
@@ -32,6 +32,7 @@ const CLOSING_KEYS: [&str; 3] = ["end", "messages", "hash"];
 
 /// How a log fared.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Verdict {
     /// The policy's name.
     pub policy: String,
@@ -49,7 +50,7 @@ pub struct Verdict {
 ///
 /// A damaged log is a verdict. Only a file that is no log, or cannot be read, is an error.
 pub fn verify(
-    input: impl Read,
+    input: impl Read + Send,
     policy: &Policy,
     pinned: Option<&str>,
 ) -> Result<Verdict, LogError> {

@@ -9,6 +9,7 @@ use crate::log::{Plain, excerpt, lines::Lines};
 /// What sort of thing is wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Breach {
     /// The log is cut short, or a line is not one of a log.
     Damage,
@@ -31,16 +32,24 @@ pub type Fault = (Breach, String);
 
 /// The offending line. What it says of itself is given as far as it can be read.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Violation {
-    breach: Breach,
-    problem: String,
+    /// What sort of thing is wrong.
+    pub breach: Breach,
+    /// A sentence about it. It may quote the log.
+    pub problem: String,
     /// Counted from 1.
-    line: u64,
-    seq: Option<u64>,
-    step: Option<u64>,
-    from: Option<String>,
-    to: Option<String>,
-    kind: Option<String>,
+    pub line: u64,
+    /// The message's place, from 0.
+    pub seq: Option<u64>,
+    /// Its step.
+    pub step: Option<u64>,
+    /// Its sender.
+    pub from: Option<String>,
+    /// Its receiver.
+    pub to: Option<String>,
+    /// Its kind.
+    pub kind: Option<String>,
 }
 
 impl Violation {

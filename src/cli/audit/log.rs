@@ -23,9 +23,9 @@ pub struct Log {
 }
 
 impl Log {
-    pub fn open(&self) -> Result<Box<dyn Read>, Failure> {
+    pub fn open(&self) -> Result<Box<dyn Read + Send>, Failure> {
         if self.path.as_os_str() == "-" {
-            return Ok(Box::new(io::stdin().lock()));
+            return Ok(Box::new(io::stdin()));
         }
         match text::open(&self.path, u64::MAX) {
             Ok(file) => Ok(Box::new(file)),

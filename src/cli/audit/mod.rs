@@ -107,7 +107,7 @@ struct Leakage {
 impl Leakage {
     fn execute(self) -> Result<(), Failure> {
         let (input, scenario) = (self.log.open()?, Scenario::load(&self.scenario)?);
-        let leakage = audit::leakage(input, &scenario, &self.without);
+        let leakage = audit::leakage(input, &scenario, &audit::Attack { without: self.without });
         self.detail.print(&leakage.map_err(|error| self.log.failure(error))?, leakage_tables)
     }
 }

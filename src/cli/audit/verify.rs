@@ -70,7 +70,7 @@ impl Verify {
             format!("{}; --policy takes a file or one of {known}", text::explain(error))
         });
         let policy = json.and_then(|json| {
-            Policy::parse(&name, text::lenient(&json).as_bytes())
+            Policy::from_json(&name, &text::lenient(&json))
                 .map_err(|problem| format!("{problem}; `gridpact audit policy` prints an example"))
         });
         policy.map_err(|problem| Failure::Input(printable(&format!("{name}: {problem}"))))

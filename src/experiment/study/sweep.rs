@@ -215,7 +215,8 @@ fn overhear(simulation: Simulation<'_>, scenario: &Scenario) -> Result<(Summary,
     let (log, out) = io::pipe().map_err(RunError::Audit)?;
     thread::scope(|scope| {
         let attack = thread::Builder::new().name("leakage".into());
-        let attack = attack.spawn_scoped(scope, || audit::leakage(log, scenario, &[]));
+        let attack =
+            attack.spawn_scoped(scope, || audit::leakage(log, scenario, &audit::Attack::default()));
         let attack = attack.map_err(RunError::Start)?;
         let summary = simulation.audit(out).run();
         let failure = match attack.join() {
