@@ -5,8 +5,8 @@ pub enum Item {
     Single(String),
     /// In whole units of the last decimal, so that `0..0.3:0.1` ends on 0.3 exactly.
     Range {
-        first: u128,
-        step: u128,
+        first: i128,
+        step: i128,
         count: u128,
         decimals: usize,
     },
@@ -30,14 +30,20 @@ impl Item {
             return Err("a range of fractions needs its step, such as 0..0.3:0.1");
         }
         let units = |(whole, fraction): (&str, &str)| {
+            let (sign, whole) = whole.strip_prefix('-').map_or((1, whole), |rest| (-1, rest));
             let digits = [whole, fraction, &"0".repeat(decimals - fraction.len())].concat();
-            digits.parse::<u64>().ok().filter(|_| !whole.is_empty()).map(u128::from)
+            let size = digits.parse::<u64>().ok().filter(|_| !whole.is_empty())?;
+            Some(sign * i128::from(size))
         };
         match parts.map(units) {
             [Some(first), Some(last), Some(step)] if first <= last && step > 0 => {
-                Ok(Self::Range { first, step, count: (last - first) / step + 1, decimals })
+                let count = ((last - first) / step).unsigned_abs() + 1;
+                Ok(Self::Range { first, step, count, decimals })
             }
             [Some(_), Some(_), Some(_)] => Err("a range must rise, by a step above 0"),
+            _ if text.contains(char::is_alphabetic) => Err(
+                "write a range in bare numbers, such as 2..24:2, or list the values with commas",
+            ),
             _ => Err(FORM),
         }
     }
@@ -57,10 +63,13 @@ impl Item {
         (0..self.count()).map(|k| match *self {
             Self::Single(ref text) => text.clone(),
             Self::Range { first, step, decimals, .. } => {
-                let units = (first + k * step).to_string();
+                let value = first + k as i128 * step;
+                let (sign, units) = (if value < 0 { "-" } else { "" }, value.abs().to_string());
                 let digits = "0".repeat((decimals + 1).saturating_sub(units.len())) + &units;
                 let (whole, fraction) = digits.split_at(digits.len() - decimals);
-                format!("{whole}.{}", fraction.trim_end_matches('0')).trim_end_matches('.').into()
+                format!("{sign}{whole}.{}", fraction.trim_end_matches('0'))
+                    .trim_end_matches('.')
+                    .into()
             }
         })
     }

@@ -8,6 +8,7 @@ mod demo;
 mod generate;
 mod import;
 mod list;
+mod numbers;
 mod options;
 mod output;
 mod run;
@@ -16,7 +17,7 @@ mod source;
 mod sweep;
 mod validate;
 
-use std::process::ExitCode;
+use std::{env, process::ExitCode};
 
 use clap::{CommandFactory, Parser, Subcommand};
 use console::{Failure, print, warn};
@@ -29,8 +30,10 @@ Examples:
       Simulate a built-in town, and write results/report.html.
   gridpact generate --buildings 50 --out street.json
       Make up a scenario to start from.
-  gridpact run street.json --check ledger
-      Print what it saves if nobody may pay more than alone.
+  gridpact run street.json --preset practical --out results --statements pages
+      See what a real community would save, for whom and in which months.
+  gridpact size street.json --battery 0..100:20 --cost-per-kwh 400
+      See whether a shared battery would pay.
   gridpact compare street.json
       Set the schemes side by side.
 
@@ -61,7 +64,11 @@ enum Command {
 /// Runs the command that the process was given.
 pub fn main() -> ExitCode {
     in_use::track();
-    let outcome = match Cli::parse().command {
+    let cli = Cli::try_parse().unwrap_or_else(|error| {
+        let name = env::args_os().nth(1).unwrap_or_default();
+        numbers::explain(error, &Cli::command(), &name).exit()
+    });
+    let outcome = match cli.command {
         Command::Run(command) => command.execute(),
         Command::Demo(command) => command.execute(),
         Command::Compare(command) => command.execute(),

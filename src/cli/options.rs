@@ -1,7 +1,5 @@
 //! The flags that set a run's [`Options`], and its part of the scenario.
 
-use std::str::FromStr;
-
 use clap::{ArgMatches, Args, Command, FromArgMatches, error::ErrorKind, parser::ValueSource};
 
 use crate::{
@@ -11,25 +9,14 @@ use crate::{
     study::Part,
 };
 
-/// Reads a whole number, and says what to write instead of anything else.
-fn whole<T: FromStr>(text: &str) -> Result<T, &'static str> {
-    text.parse().map_err(|_| {
-        if text.contains("..") || text.contains(',') {
-            "write one whole number; lists and ranges are for `gridpact sweep`"
-        } else {
-            "write a whole number that is neither negative nor huge"
-        }
-    })
-}
-
 /// How much of a scenario is used.
 #[derive(Debug, Args)]
 pub struct Extent {
     /// Use only the first N buildings of the scenario [default: all]
-    #[arg(long, value_parser = whole::<usize>, value_name = "N")]
+    #[arg(long, value_name = "N")]
     buildings: Option<usize>,
     /// Use only its first N steps [default: all]
-    #[arg(long, value_parser = whole::<usize>, value_name = "N")]
+    #[arg(long, value_name = "N")]
     steps: Option<usize>,
 }
 
@@ -47,10 +34,10 @@ pub struct Flags {
     preset: Preset,
 
     /// The most buildings in a coalition
-    #[arg(long, value_parser = whole::<usize>, value_name = "N", default_value_t = Options::default().max_size, help_heading = "Coalitions")]
+    #[arg(long, value_name = "N", default_value_t = Options::default().max_size, help_heading = "Coalitions")]
     max_size: usize,
     /// Part the buildings into districts of N, in file order. No coalition or key crosses one
-    #[arg(long, value_parser = whole::<usize>, value_name = "N", help_heading = "Coalitions")]
+    #[arg(long, value_name = "N", help_heading = "Coalitions")]
     district_size: Option<usize>,
     /// What a coalition's step must pass
     #[arg(long, default_value_t, help_heading = "Coalitions")]
@@ -112,27 +99,27 @@ pub struct Flags {
     #[arg(long, help_heading = "Solver")]
     tolerance: Option<f64>,
     /// The most iterations of one ADMM solve
-    #[arg(long, value_parser = whole::<u32>, value_name = "N", default_value_t = Options::default().max_iterations, help_heading = "Solver")]
+    #[arg(long, value_name = "N", default_value_t = Options::default().max_iterations, help_heading = "Solver")]
     max_iterations: u32,
 
     /// How members hand numbers to their coordinator
     #[arg(long, default_value_t, help_heading = "Privacy")]
     aggregate: Aggregate,
     /// The fewest buildings in a coalition; a group that falls below it acts alone
-    #[arg(long, value_parser = whole::<usize>, value_name = "K", default_value_t = Options::default().min_size, help_heading = "Privacy")]
+    #[arg(long, value_name = "K", default_value_t = Options::default().min_size, help_heading = "Privacy")]
     min_size: usize,
     /// What the matchmaker is told of a grid plan: exact, rounded:KWH, sign or noisy:SCALE
     #[arg(long, value_name = "RULE", default_value_t, help_heading = "Privacy")]
     share: Share,
 
     /// The seed of all noise, searches, keys and drop-outs
-    #[arg(long, value_parser = whole::<u64>, default_value_t = 0, help_heading = "Execution")]
+    #[arg(long, default_value_t = 0, help_heading = "Execution")]
     seed: u64,
     /// Threads to use; results do not depend on it [default: all cores, if the community is large enough to gain]
-    #[arg(long, value_parser = whole::<usize>, value_name = "N", help_heading = "Execution")]
+    #[arg(long, value_name = "N", help_heading = "Execution")]
     threads: Option<usize>,
     /// Deliver messages in an order shuffled with this seed; results do not depend on it
-    #[arg(long, value_parser = whole::<u64>, value_name = "SEED", help_heading = "Execution")]
+    #[arg(long, value_name = "SEED", help_heading = "Execution")]
     shuffle: Option<u64>,
 }
 

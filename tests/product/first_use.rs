@@ -33,6 +33,26 @@ fn the_examples_in_the_help_work() {
 }
 
 #[test]
+fn a_flag_that_takes_a_number_says_how_to_write_one() {
+    let desk = Desk::new();
+    let size = "size town.json --battery 5 --cost-per-kwh";
+    for (command, mend, is_for_sweep) in [
+        ("run town.json --seed 1..5", "write one number", true),
+        ("compare town.json --stake 1,5", "a point before its decimals", true),
+        ("run town.json --horizon 1x", "a time such as 90min", false),
+        ("run town.json --threads 1..2", "write one number", false),
+        ("sweep town.json --threads two", "write a whole number", false),
+        ("generate --out new.json --buildings 1..5", "write one number", false),
+        (&format!("{size} 400EUR"), "without its unit", false),
+        (&format!("{size} 400 --discount-rate 3%"), "5% is 0.05", false),
+    ] {
+        let error = desk.fail(2, command);
+        assert_says(&error, &[mend, command.rsplit(' ').next().unwrap()]);
+        assert_eq!(error.contains("`gridpact sweep`"), is_for_sweep, "{error}");
+    }
+}
+
+#[test]
 fn completions_know_the_commands_and_their_values() {
     let desk = Desk::new();
     for shell in ["bash", "zsh", "fish"] {

@@ -81,7 +81,8 @@ fn lists_and_ranges_are_spelled_out() {
 #[test]
 fn a_value_of_the_scenario_is_an_axis() {
     let desk = Desk::new();
-    let lists = "--set tariff.sell=-0.05,0..0.1:0.05 --set buildings.barn.demand_kwh=[1,0,2,0],3";
+    let lists =
+        "--set tariff.sell=-0.05..0.05:0.05,0.1 --set buildings.barn.demand_kwh=[1,0,2,0],3";
     let command = format!("sweep street.json {lists} --max-size 2,4 --out results");
     let rows = rows(&desk.ok(&format!("{command} --csv")));
     assert_eq!(column(&rows, "scenario"), ["street"; 16]);
@@ -131,6 +132,7 @@ fn a_bad_grid_is_refused_before_anything_is_written() {
         ("--horizon 2..8:0", "must rise"),
         ("--horizon 2-8", "FIRST..LAST"),
         ("--horizon 2..", "FIRST..LAST"),
+        ("--horizon 6h..24h", "list the values with commas"),
         ("--horizon 1.5", "number of steps"),
         ("--horizon -1", "number of steps"),
         ("--horizon 1,,2", "--horizon: cannot use \"\""),

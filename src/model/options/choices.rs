@@ -68,7 +68,7 @@ choice! {
 }
 
 choice! {
-    /// How a coalition solves problem (9).
+    /// How a coalition finds its joint plan.
     Solver {
         /// Members keep their models and exchange trades
         Admm,
