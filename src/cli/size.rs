@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     Scheme,
-    report::sizing,
+    report::{advice, sizing},
     study::{self, MOST_SIZES, Offer},
 };
 
@@ -54,10 +54,10 @@ pub struct Size {
     #[arg(long, value_name = "KW", allow_negative_numbers = true, help_heading = "Battery")]
     power_kw: Option<f64>,
     /// The share of what it takes that it gives back
-    #[arg(long, value_name = "SHARE", default_value_t = Offer::new(0.0).efficiency, help_heading = "Battery")]
+    #[arg(long, value_name = "SHARE", default_value_t = Offer::new(0.0).efficiency, allow_negative_numbers = true, help_heading = "Battery")]
     efficiency: f64,
     /// How long it serves
-    #[arg(long, value_name = "YEARS", default_value_t = Offer::new(0.0).lifetime_years, help_heading = "Battery")]
+    #[arg(long, value_name = "YEARS", default_value_t = Offer::new(0.0).lifetime_years, allow_negative_numbers = true, help_heading = "Battery")]
     lifetime: f64,
     /// The yearly interest at which later gains are discounted
     #[arg(long, value_name = "SHARE", default_value_t = Offer::new(0.0).discount_rate, allow_negative_numbers = true, help_heading = "Battery")]
@@ -113,7 +113,7 @@ impl Size {
             drafts.extend([page_file.fill(sizing::page(&sizing))?, json_file.fill(&json)?]);
         }
         output::publish(drafts)?;
-        sizing.warnings.iter().for_each(warn);
+        advice::idle_options(&scenario, &options).iter().chain(&sizing.warnings).for_each(warn);
         print(if self.json { json } else { sizing::table(&sizing) })
     }
 }

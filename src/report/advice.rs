@@ -3,8 +3,8 @@
 use crate::{
     experiment::Summary,
     model::{
-        Admm, Aggregate, Check, ForecastSource, Formation, Grouping, Matching, Options, Scenario,
-        Share, Solver,
+        Admm, Aggregate, Building, Check, Forecast, ForecastSource, Formation, Grouping, Matching,
+        Options, Scenario, Share, Solver,
     },
 };
 
@@ -28,11 +28,34 @@ pub fn after(summary: &Summary) -> Vec<String> {
     unconverged(summary).into_iter().chain(over_limit(summary)).collect()
 }
 
+/// What makes a run's batteries do better or worse than real ones would, for readers of its report.
+pub fn caveats(scenario: &Scenario, options: &Options) -> Vec<String> {
+    let is_exact = |building: &Building| {
+        let forecasts = [&building.demand_forecast, &building.generation_forecast];
+        forecasts.into_iter().all(|forecast| matches!(forecast, Forecast::Exact))
+    };
+    let foresees = match options.forecast {
+        _ if options.open_loop => true,
+        ForecastSource::Perfect => true,
+        ForecastSource::Scenario => scenario.buildings.iter().all(is_exact),
+        ForecastSource::Noisy => options.forecast_noise == 0.0,
+        ForecastSource::Persistence | ForecastSource::Learned => false,
+    };
+    let foresight = (foresees && has_battery(scenario)).then(|| {
+        "batteries were planned on the exact future readings, which no real community has".into()
+    });
+    foresight.into_iter().chain(short_horizon(scenario, options)).collect()
+}
+
+fn has_battery(scenario: &Scenario) -> bool {
+    scenario.buildings.iter().any(|building| building.battery.is_usable())
+}
+
 fn short_horizon(scenario: &Scenario, options: &Options) -> Option<String> {
     let minutes = options.horizon * scenario.step_minutes as usize;
     let is_short =
         !options.open_loop && minutes < USEFUL_MINUTES && options.horizon < scenario.steps();
-    (is_short && scenario.buildings.iter().any(|building| building.battery.is_usable())).then(|| {
+    (is_short && has_battery(scenario)).then(|| {
         let ahead = crate::model::Horizon::Minutes(minutes as f64);
         format!(
             "plans look only {ahead} ahead, which is too short for batteries to carry energy from \
@@ -42,7 +65,7 @@ fn short_horizon(scenario: &Scenario, options: &Options) -> Option<String> {
 }
 
 /// A warning for each option that is off its default, and that the other options leave unused.
-fn idle_options(scenario: &Scenario, options: &Options) -> Vec<String> {
+pub fn idle_options(scenario: &Scenario, options: &Options) -> Vec<String> {
     let (o, default) = (options, Options::preset(options.preset, scenario));
     let when = |holds: bool, reason: &str| holds.then(|| reason.to_owned());
     let design = o.scheme.design();

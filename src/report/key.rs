@@ -6,6 +6,10 @@ use crate::{
     model::{Formation, Scheme},
 };
 
+/// For a reader who has not met the key.
+pub const EXPLAINED: &str = "Alone: nobody shares. Under the key: everybody plans alone, and the grid \
+    operator shares the metered surplus out pro rata, in proportion to what each meter drew.";
+
 /// A saving against everybody alone, in two parts. Either may be negative.
 #[derive(Clone, Copy, Debug)]
 pub struct Split {

@@ -69,7 +69,10 @@ fn answer(sizing: &Sizing, money: &Money) -> (String, String) {
             payback(best),
             money.amount(best.net_present_value)
         );
-        return (format!("The best size is {}", capacity(best)), reason);
+        return match sizing.has_choice() {
+            true => (format!("The best size is {}", capacity(best)), reason),
+            false => (format!("A battery of {} pays", capacity(best)), reason),
+        };
     }
     let worth = |size: &Size| size.yearly_gain * offer.annuity_factor() / size.capacity_kwh;
     let gaining = sizing.sizes.iter().filter(|size| size.yearly_gain > 0.0);
@@ -79,9 +82,15 @@ fn answer(sizing: &Sizing, money: &Money) -> (String, String) {
             capacity(size),
             money.amount(worth(size))
         ),
-        None => "None lowers the community's cost.".into(),
+        None => "The community's cost is no lower with a battery.".into(),
     };
-    (format!("No size pays at {} per kWh", money.amount(offer.cost_per_kwh)), reason)
+    let verdict = match sizing.sizes.last() {
+        Some(only) if !sizing.has_choice() => {
+            format!("A battery of {} does not pay", capacity(only))
+        }
+        _ => "None of these sizes pays".into(),
+    };
+    (format!("{verdict} at {} per kWh", money.amount(offer.cost_per_kwh)), reason)
 }
 
 /// A row for each size, and the answer, for the terminal.

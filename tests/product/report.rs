@@ -51,6 +51,12 @@ fn it_opens_with_the_answer() {
         ["Sharing saved 3.00 EUR (120.0%)", "earned 0.50", "2 buildings gained", "Nobody lost"];
     assert_says(&opening(""), &fair);
     assert_says(&opening("--settle zero"), &["bakery</bdi> gained 4.00", "barn</bdi> lost 1.00"]);
+    for (flags, mend) in [
+        ("", "ledger<"),
+        ("--preset practical --check none", "ledger --guarantee alone --stake 0<"),
+    ] {
+        assert_says(&opening(&format!("--settle zero {flags}")), &[&format!("--check {mend}")]);
+    }
     assert_says(
         &opening(""),
         &["key would have saved 3.00 EUR anyway, and coordination added nothing"],
@@ -92,6 +98,22 @@ fn it_says_what_the_key_gives_anyway_and_what_coordination_adds() {
             assert_says(&row.split_whitespace().collect::<Vec<_>>().join(" "), &[figures]);
             assert_eq!(cells(&page, scheme)[1..4].join(" ").replace('−', "-"), figures);
         }
+    }
+}
+
+#[test]
+fn it_says_when_the_batteries_knew_the_future_or_too_little_of_it() {
+    let desk = Desk::new();
+    for (flags, foresees, is_short) in [
+        ("--horizon 2", true, true),
+        ("--open-loop --forecast learned", true, false),
+        ("--horizon 2 --forecast persistence", false, true),
+        ("--preset practical", false, false),
+    ] {
+        desk.succeed(&format!("run town.json --steps 6 --out out {flags}"));
+        let page = desk.read("out/report.html");
+        let said = ["exact future readings", "try --horizon 24h"].map(|text| page.contains(text));
+        assert_eq!(said, [foresees, is_short], "{flags}");
     }
 }
 

@@ -104,12 +104,23 @@ fn the_answer_names_the_best_size_or_the_price_at_which_one_would_pay() {
     for (flags, says) in [
         ("--cost-per-kwh 365", "The best size is 10 kWh.\nIt pays for itself in 4.0 years"),
         ("--cost-per-kwh 365", "the best size is the largest that was tried"),
-        ("--cost-per-kwh 1000", "No size pays at 1000.00 EUR per kWh"),
+        ("--cost-per-kwh 1000", "None of these sizes pays at 1000.00 EUR per kWh"),
         ("--cost-per-kwh 1000", "would pay at a price below 912."),
-        ("--cost-per-kwh 1 --scheme key", "None lowers the community's cost"),
+        ("--cost-per-kwh 1 --scheme key", "cost is no lower with a battery"),
+        ("--cost-per-kwh 1 --max-size 3", "--max-size has no effect with --scheme community"),
         ("--cost-per-kwh 1 --district-size 2", "serves only the coalition that it is in"),
     ] {
         assert!(size(flags).contains(says), "{}", size(flags));
+    }
+}
+
+#[test]
+fn a_single_size_is_judged_and_not_called_the_best() {
+    let desk = Desk::with(&farm(2));
+    for (price, says) in [(100, "A battery of 10 kWh pays."), (9000, "10 kWh does not pay at")] {
+        let flags = format!("--battery 0,10 --forecast perfect --cost-per-kwh {price}");
+        let ended = desk.run(&format!("size street.json {flags}"));
+        assert!(ended.out.contains(says) && !ended.err.contains("best"), "{ended:?}");
     }
 }
 
@@ -125,6 +136,7 @@ fn a_bad_offer_is_refused_before_anything_is_written() {
         ("--battery 5 --efficiency 90", "so 5% is 0.05"),
         ("--battery 5 --discount-rate 3", "--discount-rate is 3"),
         ("--battery 5 --lifetime 0", "--lifetime is 0"),
+        ("--battery 5 --lifetime -1", "--lifetime is -1"),
         ("--battery 5 --power-kw 0", "--power-kw is 0"),
         ("--battery 5 --scheme limited", "--guarantee"),
     ] {

@@ -66,6 +66,11 @@ pub struct Size {
 }
 
 impl Sizing {
+    /// Whether several batteries were tried, rather than one offer judged.
+    pub(crate) fn has_choice(&self) -> bool {
+        self.sizes.iter().filter(|size| size.capacity_kwh > 0.0).count() > 1
+    }
+
     /// The size with the highest net present value, if any pays.
     pub fn best(&self) -> Option<&Size> {
         let paying = self.sizes.iter().filter(|size| size.net_present_value > 0.0);
@@ -243,7 +248,7 @@ fn warnings(sizing: &Sizing, scenario: &Scenario, unconverged: u64) -> Vec<Strin
         is_short_sighted.then(|| {
             format!("plans look only {} hours ahead, which leaves the battery idle: try --horizon 24h", shown(hours))
         }),
-        (sizes.last().is_some_and(|largest| largest.capacity_kwh == *best))
+        (sizing.has_choice() && sizes.last().is_some_and(|largest| largest.capacity_kwh == *best))
             .then(|| "the best size is the largest that was tried: add larger ones to --battery".into()),
         (unconverged > 0).then(|| format!("{unconverged} solves stopped at the cap: raise --max-iterations")),
     ]

@@ -7,7 +7,7 @@ use super::{Account, Months, itemised};
 use crate::{
     model::Scenario,
     report::{
-        file_name,
+        file_name, key,
         page::{Page, Table},
         words::{self, Money},
     },
@@ -64,10 +64,7 @@ pub fn page(scenario: &Scenario, months: &Months<'_>, position: usize, credit: &
     };
     let comparison = html! {
         (compared.totalled(has_total))
-        p.note {
-            "Alone: nobody shares. Under the key: everybody plans alone, and the grid operator shares "
-            "the metered surplus out in proportion to what each meter drew."
-        }
+        p.note { (key::EXPLAINED) }
     };
     let (members, id) = (scenario.buildings.len(), &scenario.buildings[position].id);
     let community = (members >= FEWEST_FOR_TOTALS)
@@ -77,7 +74,7 @@ pub fn page(scenario: &Scenario, months: &Months<'_>, position: usize, credit: &
         headline: format!("Statement for {}", words::clip(id, 200)),
         lead: html! {
             "You " (money.flow(own.bill)) ". That is " (against(own.saving(), &money)) " alone, and "
-            (against(own.over_key(), &money)) " under the grid operator's key. "
+            (against(own.over_key(), &money)) " under the grid operator's pro-rata key. "
             "These figures are simulated, and are not an invoice."
         },
         tiles: Vec::new(),

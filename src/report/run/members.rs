@@ -7,7 +7,7 @@ use crate::{
     experiment::{Bill, Summary},
     report::{
         accounts::{Account, itemised},
-        key::Split,
+        key::{self, Split},
         page::Table,
         spread::{self, Spread},
         words::{self, Money},
@@ -59,6 +59,7 @@ pub fn savings(summary: &Summary, money: &Money) -> Markup {
                 }
             }
         }
+        p.note { (key::EXPLAINED) }
         (bills::charts(&ranked, money)[0])
         details open[ranked.len() <= OPEN] {
             summary { "Every member" }

@@ -22,6 +22,7 @@ use maud::{Markup, html};
 
 use super::{
     accounts::Months,
+    advice,
     chart::{self, Chart, Figure},
     page::{self, Page},
     words::{self, Money},
@@ -102,7 +103,11 @@ impl Report<'_> {
             words::duration(summary.step_minutes as usize),
             summary.options.scheme
         );
-        let (headline, lead) = (opening::headline(summary, &money), opening::lead(summary, &money));
+        let headline = opening::headline(summary, &money);
+        let lead = html! {
+            (opening::lead(summary, &money))
+            @for caveat in advice::caveats(digest.scenario, &summary.options) { " Note that " (caveat) "." }
+        };
         let tiles = opening::tiles(summary, &money);
         Page { subject, headline, lead, tiles, sections, credit }.into_html()
     }

@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use super::bills;
 use crate::{
     experiment::{Bill, Summary},
-    model::{Check, Formation},
+    model::{Check, Formation, Preset},
     report::{
         advice,
         key::{self, Split},
@@ -53,6 +53,11 @@ pub fn lead(summary: &Summary, money: &Money) -> Markup {
             }
         }
     };
+    // Another preset's stake and guarantee would still let a building pay more than alone.
+    let guard = match options.preset {
+        Preset::Paper => "--check ledger",
+        _ => "--check ledger --guarantee alone --stake 0",
+    };
     let can_guard =
         !options.open_loop && options.check != Check::Ledger && options.scheme.design().is_checked;
     html! {
@@ -61,7 +66,7 @@ pub fn lead(summary: &Summary, money: &Money) -> Markup {
         @if gainers > 0 { (party(gainers, "gained", bills[0])) }
         @if let Some(worst) = summary.losers().min_by(|a, b| a.saving.total_cmp(&b.saving)) {
             (party(summary.losers().count(), "lost", worst))
-            @if can_guard { "With " code { "--check ledger" } " nobody can lose. " }
+            @if can_guard { "With " code { (guard) } " nobody can lose. " }
         } @else { "Nobody lost. " }
         @if let (Some(false), Some(gap)) = (summary.optimal, summary.gap) {
             "The coalitions are the best found, not proven optimal (gap " (money.slight(gap)) "). "
