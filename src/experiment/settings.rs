@@ -107,23 +107,18 @@ fn check_guarantee(scenario: &Scenario, given: &Options) -> Result<(), String> {
     // A preset's guarantee goes with its check, so it gives way to another one.
     let is_unchecked = given.check != Check::Ledger && given.preset == Preset::Paper;
     let problem = if given.guarantee == Guarantee::Key && is_unchecked {
-        "is kept by the ledger: add --check ledger".into()
+        "is kept by the ledger: add --check ledger"
     } else if options.guarantee != Guarantee::Key {
         return Ok(());
     } else if design.formation != Formation::Clock(Grouping::Districts) {
-        format!(
-            "needs one coalition per district, which can fall back on the key together, and --scheme \
-             {} has none: use --scheme community, or --guarantee alone",
-            options.scheme
-        )
+        "needs one coalition per district, which can fall back on the key together: use --scheme \
+         community, or --guarantee alone"
     } else if options.drop_out > 0.0 {
         "cannot hold with --drop-out: the key would still share a silent building's energy, and its \
          coalition cannot. Use --guarantee alone, which does hold"
-            .into()
     } else if (options.clear, options.current_step) == (Clear::Planned, CurrentStep::Forecast) {
         "cannot hold for trades that are fixed on a forecast, since the key follows the meters: add \
          --clear metered"
-            .into()
     } else {
         return Ok(());
     };

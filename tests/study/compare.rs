@@ -84,6 +84,8 @@ fn the_practical_preset_compares_the_schemes_that_can_keep_its_guarantee() {
         done.iter().all(|row| (number(row, "key_cost") - number(&done[1], "cost")).abs() < 1e-9)
     );
     assert!(refused.iter().all(|row| row["error"].contains("--guarantee alone")));
+    let table = desk.ok("compare street.json --preset practical");
+    assert!(table.contains("\nfixed, limited, flexible, bottom-up, optimal refused: "), "{table}");
     assert!(
         !desk.ok("compare street.json --preset practical --guarantee alone").contains("refused")
     );

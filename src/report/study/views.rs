@@ -43,10 +43,12 @@ pub fn comparison_table(comparison: &Comparison, style: Style) -> String {
     columns.push(figures.column("Bytes", |m| m.bytes.to_string()));
     columns.extend(figures.time_and_notes(style));
     let bullet = if style == Style::Markdown { "- " } else { "" };
-    let reason = |entry: &&Entry| {
-        format!("{bullet}{} {}\n", entry.scheme, style.escape(&figures.note(&entry.outcome)))
+    let note = |entry: &Entry| style.escape(&figures.note(&entry.outcome));
+    let reason = |alike: &[&Entry]| {
+        let schemes: Vec<_> = alike.iter().map(|entry| entry.scheme.to_string()).collect();
+        format!("{bullet}{} {}\n", schemes.join(", "), note(alike[0]))
     };
-    let reasons: String = missing.iter().map(reason).collect();
+    let reasons: String = missing.chunk_by(|a, b| note(a) == note(b)).map(reason).collect();
     let has_optimal = figures.all().any(|measures| measures.optimal.is_some());
     let caveat = "Under MPC the search is for each plan's best partition. Over the run, others can cost less.\n";
     format!(
