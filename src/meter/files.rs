@@ -3,39 +3,20 @@
 use std::collections::HashMap;
 use std::fmt::Display;
 use std::path::Path;
-use std::rc::Rc;
 
-use jiff::tz::TimeZone;
-
-use super::findings::Findings;
-use super::names::fold;
-use super::readings::Readings;
-use super::settings::{Layout, Settings, Stamps};
-use super::table::{Table, Wanted};
-use super::time::axis::{Axis, Rules};
-use super::wording::{listed, quoted, suggest};
-
-/// A series that a file is yet to give.
-pub struct FileSeries {
-    pub settings: Rc<Settings>,
-    /// Its header, unless the file has only one column of values.
-    pub column: Option<String>,
-    /// Its id, in a file with an id column.
-    pub id: Option<String>,
-}
-
-/// A meter's axis under one way of reading the stamps.
-struct KnownAxis {
-    zone: TimeZone,
-    interval: Option<i64>,
-    axis: Result<Rc<Axis>, String>,
-}
+use super::findings::{Findings, Remarks};
+use super::series::{self, FileSeries, Readings, Selector};
+use super::settings::{Layout, Settings};
+use super::survey;
+use super::table::{self, Wanted};
+use super::wording::{listed, quoted};
 
 #[derive(Default)]
 struct File {
     wanted: Wanted,
-    table: Option<Result<Rc<Table>, String>>,
-    axes: HashMap<usize, Vec<KnownAxis>>,
+    selector: Option<Result<Selector, String>>,
+    /// How to tell its rows apart, once a series has failed to.
+    advice: Option<String>,
 }
 
 /// Hears of every series first, with [`Files::want`], and reads a file when it is first needed.
@@ -54,8 +35,8 @@ impl<'a> Files<'a> {
     /// Notes that a series with these settings will be asked for.
     pub fn want(&mut self, settings: &Settings) {
         let wanted = &mut self.files.entry(settings.layout.clone()).or_default().wanted;
-        wanted.all |= settings.column.is_none();
-        wanted.names.extend(settings.column.clone());
+        wanted.all |= settings.columns.is_empty();
+        wanted.picks.extend(settings.columns.iter().cloned());
     }
 
     /// The buildings in a file: its ids if it has an id column, or else its columns.
@@ -65,12 +46,9 @@ impl<'a> Files<'a> {
         place: impl Display + Copy,
         findings: &mut Findings,
     ) -> Option<Vec<String>> {
-        let table = self.table(&settings.layout, place, findings)?;
-        Some(if settings.layout.id_column.is_some() {
-            table.meters.iter().map(|(id, _)| id.clone()).collect()
-        } else {
-            table.value_columns.iter().map(|&column| table.header.names[column].clone()).collect()
-        })
+        let table = &self.selector(&settings.layout, place, findings)?.table;
+        let in_file = |problem| findings.error_once(place, format!("{}: {problem}", table.name()));
+        series::ids(table, settings).map_err(in_file).ok()
     }
 
     /// The readings of `series`, or an error at `place`.
@@ -80,86 +58,45 @@ impl<'a> Files<'a> {
         place: impl Display + Copy,
         findings: &mut Findings,
     ) -> Option<Readings> {
-        let settings = series.settings.clone();
-        let table = self.table(&settings.layout, place, findings)?;
-        let in_file = |problem| format!("{}: {problem}", table.path);
-        let found = column(&table, series.column.as_deref()).map_err(in_file).and_then(|column| {
-            table.columns[&column].as_ref()?;
-            let meter = meter(&table, series.id.as_deref()).map_err(in_file)?;
-            Ok((column, meter, self.axis(&table, meter, &settings)?))
+        let (layout, step, mut remarks) = (&series.settings.layout, self.step, Remarks::default());
+        let readings = self.selector(layout, place, findings)?.readings(series, step, &mut remarks);
+        let readings = readings.and_then(|readings| match readings.crowded() {
+            Some(problem) => Err(format!("{problem}; {}", self.advice(layout))),
+            None => Ok(readings),
         });
-        let (column, meter, axis) =
-            found.map_err(|problem| findings.error_once(place, problem)).ok()?;
-        Some(Readings { table, column, meter, axis, settings })
+        let readings = readings.map_err(|problem| findings.error_once(place, problem)).ok()?;
+        findings.absorb(place, &readings.path(), remarks);
+        Some(readings)
     }
 
-    fn table(
+    fn selector(
         &mut self,
         layout: &Layout,
         place: impl Display + Copy,
         findings: &mut Findings,
-    ) -> Option<Rc<Table>> {
+    ) -> Option<&mut Selector> {
         let file = self.files.get_mut(layout).expect("every series is announced first");
-        let table = file.table.get_or_insert_with(|| {
-            let in_file = |text: &str| format!("{}: {text}", layout.path);
-            let table = Table::read(self.folder, layout, &file.wanted);
-            for note in table.iter().flat_map(|table| &table.notes) {
-                findings.warn_once(place, in_file(note));
-            }
-            table.map(Rc::new).map_err(|problem| in_file(&problem))
+        let selector = file.selector.get_or_insert_with(|| {
+            let mut table = table::read(self.folder, layout, &file.wanted)?;
+            findings.absorb(place, &table.name(), std::mem::take(&mut table.remarks));
+            Ok(Selector::new(table))
         });
-        table.clone().map_err(|problem| findings.error_once(place, problem)).ok()
+        selector.as_mut().map_err(|problem| findings.error_once(place, problem.clone())).ok()
     }
 
-    fn axis(
-        &mut self,
-        table: &Table,
-        meter: usize,
-        settings: &Settings,
-    ) -> Result<Rc<Axis>, String> {
-        let file = self.files.get_mut(&settings.layout).expect("the table came from it");
-        let known = file.axes.entry(meter).or_default();
-        let (zone, interval) = (settings.zone.clone().unwrap_or(TimeZone::UTC), settings.interval);
-        if let Some(known) = known.iter().find(|k| k.zone == zone && k.interval == interval) {
-            return known.axis.clone();
-        }
-        let rows = &table.meters[meter].1;
-        let axis = match settings.layout.stamps {
-            Some(Stamps::Absent) => Ok(Axis::counted(rows, interval.unwrap_or(self.step))),
-            stamps => {
-                let mark_ends = stamps == Some(Stamps::End);
-                Axis::new(
-                    rows,
-                    &table.moments,
-                    &Rules { zone: &zone, mark_ends, interval, step: self.step },
-                )
+    /// The setting that tells apart the rows that a file has for one time.
+    fn advice(&mut self, layout: &Layout) -> &str {
+        let file = self.files.get_mut(layout).expect("its table has been read");
+        file.advice.get_or_insert_with(|| {
+            let dividers = survey::dividers(self.folder, layout).unwrap_or_default();
+            let Some(divider) = dividers.first() else {
+                return "set \"id_column\" or \"where\" if it holds several meters, or \"time_column\" if another column has the time of day".into();
+            };
+            let (name, values) = (quoted(&divider.header), listed(divider.values.iter().map(String::as_str)));
+            match layout.id_column {
+                None => format!("set \"id_column\": {name}, and \"id\" to one or a list of {values}"),
+                Some(_) => format!("set \"where\": {{{name}: …}} to one or a list of {values}"),
             }
-        };
-        let axis =
-            axis.map(Rc::new).map_err(|(row, problem)| format!("{}: {problem}", table.place(row)));
-        known.push(KnownAxis { zone, interval, axis: axis.clone() });
-        axis
+        })
     }
-}
-
-fn column(table: &Table, name: Option<&str>) -> Result<usize, String> {
-    match (name, &table.value_columns[..]) {
-        (Some(name), _) => table.header.find(name),
-        (None, [only]) => Ok(*only),
-        (None, []) => Err("it has no column of values".into()),
-        (None, several) => {
-            let names = listed(several.iter().map(|&column| table.header.names[column].as_str()));
-            Err(format!("say which \"column\" holds the values; there are {names}"))
-        }
-    }
-}
-
-fn meter(table: &Table, id: Option<&str>) -> Result<usize, String> {
-    let ids = table.meters.iter().map(|(id, _)| id.as_str());
-    let Some(id) = id else {
-        let several = || format!("say which \"id\" to take; there are {}", listed(ids));
-        return (table.meters.len() == 1).then_some(0).ok_or_else(several);
-    };
-    let meter = table.meter_by_id.get(&fold(id)).copied();
-    meter.ok_or_else(|| format!("no rows have the id {}; {}", quoted(id), suggest(id, ids.clone())))
 }

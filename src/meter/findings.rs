@@ -13,6 +13,15 @@ const SHOWN: usize = 50;
 pub struct Findings {
     errors: Messages,
     warnings: Messages,
+    notes: Messages,
+}
+
+/// What reading one series has shown, before it is known where the series stands.
+#[derive(Default)]
+pub struct Remarks {
+    pub warnings: Vec<String>,
+    /// What was taken from the file where the scenario is silent.
+    pub notes: Vec<String>,
 }
 
 #[derive(Default)]
@@ -65,6 +74,21 @@ impl Findings {
     /// A warning about a file, which is said for the first of the series that share it.
     pub fn warn_once(&mut self, place: impl Display, message: String) {
         self.warnings.push_once(place, message);
+    }
+
+    /// Takes in the `remarks` on the file at `path`, each once.
+    pub fn absorb(&mut self, place: impl Display + Copy, path: &str, remarks: Remarks) {
+        remarks.warnings.into_iter().for_each(|warning| self.warn_once(place, warning));
+        for note in remarks.notes {
+            if self.notes.said_once.insert(format!("{path}: {note}")) {
+                self.notes.push(path, note);
+            }
+        }
+    }
+
+    /// Hands over the first notes on what was taken from files.
+    pub fn take_notes(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.notes.kept)
     }
 
     /// The number of errors so far.

@@ -1,36 +1,33 @@
 //! A file of readings becomes a series: layouts, numbers and times.
 //!
-//! [`sheet`] gives a file's rows, [`table`] their times and numbers, and [`readings`] one series of
-//! them, which it lays on the steps of a run.
+//! [`sheet`] gives a file's rows, [`table`] their times and numbers and what the file says of them,
+//! and [`series`] picks one series from a table and lays it on the steps of a run. Only the first
+//! two know of files: a table can also be made of readings in memory.
 
 mod choice;
 mod files;
 mod findings;
-mod header;
 pub mod in_use;
-mod names;
+pub mod names;
 pub mod number;
-mod readings;
-mod resample;
-mod rows;
+mod series;
 mod settings;
 mod sheet;
+pub mod survey;
 mod table;
 pub mod text;
 pub mod time;
-mod time_columns;
+pub mod units;
 mod wording;
 
 pub use choice::Choice;
 pub(crate) use choice::choices;
-pub use files::{FileSeries, Files};
+pub use files::Files;
 pub use findings::Findings;
 pub use names::fold;
-pub use readings::Readings;
-pub use resample::{Piece, Steps};
-pub use rows::Row;
+pub use series::{FileSeries, Piece, Readings, Steps};
 pub use settings::{
-    DateOrder, Decimal, Fill, Layout, Quantity, Settings, Stamps, TimeColumns, Unit,
+    Align, DateOrder, Decimal, Fill, Layout, Pick, Quantity, Settings, Stamps, TimeColumns, Unit,
 };
-pub use sheet::Sheet;
+pub use sheet::{Row, Sheet};
 pub use wording::{listed, printable, quoted, suggest};

@@ -4,8 +4,8 @@ use super::settings::Decimal::{self, Comma, Point};
 use super::wording::quoted;
 
 /// What programs write for a reading that they do not have.
-const BLANKS: [&str; 14] =
-    ["", "nan", "-nan", "na", "n/a", "n.a.", "#n/a", "#nv", "null", "none", "-", "--", "–", "?"];
+const BLANKS: &str = "|nan|-nan|na|n/a|n.a.|#n/a|#nv|null|none|-|--|---|–|?|n/e|n/d|k.a.|\
+    unavailable|unknown|undefined|missing|no data";
 
 /// What a cell holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,7 +30,9 @@ impl Cell {
         {
             return classify(value, text, Point);
         }
-        if BLANKS.iter().any(|blank| blank.eq_ignore_ascii_case(text)) {
+        if !text.ends_with(|c: char| c.is_ascii_digit())
+            && BLANKS.split('|').any(|blank| blank.eq_ignore_ascii_case(text))
+        {
             return Self::Blank;
         }
         spelled(text).unwrap_or(Self::Text)
@@ -124,6 +126,11 @@ pub struct Column {
 }
 
 impl Column {
+    /// A column of numbers that need no reading.
+    pub fn of(values: Vec<f64>) -> Self {
+        Self { values, ..Self::default() }
+    }
+
     pub fn push(&mut self, text: &str) {
         let (row, cell) = (self.values.len() as u32, Cell::parse(text));
         self.evidence.note(cell);
@@ -148,7 +155,11 @@ impl Column {
 
     /// Whether it holds words and no number, as a column of remarks does.
     pub fn is_text(&self) -> bool {
-        !self.texts.is_empty() && !self.values.iter().any(|value| value.is_finite())
+        !self.texts.is_empty() && !self.has_numbers()
+    }
+
+    pub fn has_numbers(&self) -> bool {
+        self.values.iter().any(|value| value.is_finite())
     }
 
     /// The text in `row`, for a message.

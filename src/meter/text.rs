@@ -12,6 +12,8 @@ use flate2::read::MultiGzDecoder;
 use super::in_use::{self, Access};
 
 const GZIP: [u8; 2] = [0x1f, 0x8b];
+/// The most bytes of a workbook or an XML file, unpacked. They are held in memory.
+pub const DOCUMENT_BYTES: u64 = 512 << 20;
 
 /// Opens an input that may be no larger than `limit` bytes. No output may replace it from then on.
 pub fn open(path: &Path, limit: u64) -> io::Result<File> {
@@ -101,7 +103,7 @@ fn peek(mut reader: impl Read) -> io::Result<(Vec<u8>, impl Read)> {
     Ok((head.clone(), Cursor::new(head).chain(reader)))
 }
 
-fn too_large(limit: u64) -> io::Error {
+pub fn too_large(limit: u64) -> io::Error {
     io::Error::other(format!("the text exceeds the limit of {} MiB; split it up", limit >> 20))
 }
 

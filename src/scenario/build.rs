@@ -55,7 +55,9 @@ pub fn build(
     let span_is_sound = findings.errors() == errors;
 
     let files = Files::new(folder, step);
-    let mut planner = Planner { step_minutes, zone: given.zone.as_ref(), files, findings };
+    let in_whole_currency = currency.as_deref().is_some_and(plausibility::is_large_currency);
+    let mut planner =
+        Planner { step_minutes, zone: given.zone.as_ref(), in_whole_currency, files, findings };
     let plans = plan_all(spec.tariff, spec.buildings, spec.tables, amendments, &mut planner);
     // From here on, each table is freed as soon as its last series is laid.
     drop(planner);

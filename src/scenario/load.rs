@@ -34,11 +34,19 @@ impl Scenario {
         path: impl AsRef<Path>,
         changes: &[impl AsRef<str>],
     ) -> Result<Self, ScenarioError> {
+        Self::load_noting(path, changes).map(|(scenario, _)| scenario)
+    }
+
+    /// As [`Scenario::load_with`], with notes on what was taken from the files it names.
+    pub(crate) fn load_noting(
+        path: impl AsRef<Path>,
+        changes: &[impl AsRef<str>],
+    ) -> Result<(Self, Vec<String>), ScenarioError> {
         let texts: Vec<String> = changes.iter().map(|change| change.as_ref().into()).collect();
         let changes = texts.iter().map(|text| Change::parse(text).map_err(ScenarioError::new));
         let (path, changes) = (path.as_ref(), changes.collect::<Result<Vec<_>, _>>()?);
         match load(path, &changes) {
-            Ok(scenario) => Ok(Self { changes: texts, ..scenario }),
+            Ok((scenario, notes)) => Ok((Self { changes: texts, ..scenario }, notes)),
             Err(error) if texts.is_empty() => Err(error.in_file(path.display())),
             Err(error) => {
                 let texts = listed(texts.iter().map(String::as_str));
@@ -52,12 +60,19 @@ impl Scenario {
     /// # Errors
     /// Lists everything that is wrong with it.
     pub fn from_json(json: &str) -> Result<Self, ScenarioError> {
-        let (amendments, findings) = Default::default();
-        finish(json::parse(json)?, "scenario", Path::new(""), &amendments, findings)
+        from_text(json, "scenario", Path::new("")).map(|(scenario, _)| scenario)
     }
 }
 
-fn load(path: &Path, changes: &[Change]) -> Result<Scenario, ScenarioError> {
+/// A scenario, and notes on what was taken from its files.
+type Noted = (Scenario, Vec<String>);
+
+/// The scenario in `json`, whose paths are relative to `folder`.
+pub fn from_text(json: &str, name: &str, folder: &Path) -> Result<Noted, ScenarioError> {
+    finish(json::parse(json)?, name, folder, &Amendments::default(), Findings::default())
+}
+
+fn load(path: &Path, changes: &[Change]) -> Result<Noted, ScenarioError> {
     let bytes = text::read(path, limits::SCENARIO_BYTES)
         .map_err(|error| ScenarioError::new(text::explain(error)))?;
     let mut findings = Findings::default();
@@ -90,10 +105,11 @@ fn finish(
     folder: &Path,
     amendments: &Amendments,
     mut findings: Findings,
-) -> Result<Scenario, ScenarioError> {
+) -> Result<Noted, ScenarioError> {
     let spec = spec.need(Place::Top, &mut findings);
     let scenario =
         spec.and_then(|spec| build::build(spec, name, folder, amendments, &mut findings));
+    let notes = findings.take_notes();
     let (scenario, warnings) = findings.finish(scenario).map_err(ScenarioError::several)?;
-    Ok(Scenario { warnings, ..scenario })
+    Ok((Scenario { warnings, ..scenario }, notes))
 }

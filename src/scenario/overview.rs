@@ -30,6 +30,9 @@ pub struct Overview<'a> {
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     changes: &'a [String],
     buildings: Vec<Member<'a>>,
+    /// What was taken from the files where the scenario is silent.
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    from_files: &'a [String],
     warnings: &'a [String],
 }
 
@@ -156,8 +159,14 @@ impl<'a> Overview<'a> {
             internal: Statistics::of(&scenario.tariff.internal, with_values),
             changes: &scenario.changes,
             buildings: scenario.buildings.iter().map(member).collect(),
+            from_files: &[],
             warnings: &scenario.warnings,
         }
+    }
+
+    /// Shows these `notes` on what was taken from the files too.
+    pub fn noting(self, notes: &'a [String]) -> Self {
+        Self { from_files: notes, ..self }
     }
 
     /// One line: the name, the size and the span.
@@ -213,6 +222,9 @@ impl Display for Overview<'_> {
             let gap = if k == 0 { "\n" } else { "" };
             writeln!(f, "{gap}{id:width$}  {}", remarks.join(", "))?;
         }
-        Ok(())
+        if !self.from_files.is_empty() {
+            writeln!(f, "\nTaken from the files:")?;
+        }
+        self.from_files.iter().try_for_each(|note| writeln!(f, "  {note}"))
     }
 }

@@ -71,6 +71,8 @@ pub struct Planner<'a> {
     pub step_minutes: u32,
     /// The scenario's own zone.
     pub zone: Option<&'a TimeZone>,
+    /// Whether it is known to count in euros or the like, so that a file's cents can be converted.
+    pub in_whole_currency: bool,
     pub files: Files<'a>,
     pub findings: &'a mut Findings,
 }
@@ -83,6 +85,8 @@ impl Planner<'_> {
             return [const { Source::Absent }; 4];
         };
         spec.unknown.refuse::<TariffSpec>(place, self.findings);
+        let is_fraction = |price| matches!(price, &Field::Given(PriceSpec::Constant(p)) if p != 0.0 && p.abs() < 1.0);
+        self.in_whole_currency |= is_fraction(&spec.buy) || is_fraction(&spec.sell);
         [
             self.price(Some(spec.buy), None, place.key("buy")),
             self.price(Some(spec.sell), None, place.key("sell")),
@@ -182,8 +186,8 @@ impl Planner<'_> {
     ) -> Source {
         let Some(settings) = self.settings(spec, quantity, place) else { return Source::Absent };
         let own_id = building.filter(|_| settings.layout.id_column.is_some());
-        let id = settings.id.as_deref().or(own_id).map(str::to_owned);
-        Source::File(Box::new(FileSeries { column: settings.column.clone(), id, settings }))
+        let id = own_id.filter(|_| settings.ids.is_empty()).map(str::to_owned);
+        Source::File(Box::new(FileSeries { column: None, id, settings }))
     }
 
     /// Checks a reference to a file, and announces it.
@@ -193,7 +197,11 @@ impl Planner<'_> {
         quantity: Quantity,
         place: Place,
     ) -> Option<Rc<Settings>> {
-        let settings = spec.check(quantity, self.zone, place, self.findings)?;
+        let settings = Settings {
+            default_zone: self.zone.cloned(),
+            in_whole_currency: self.in_whole_currency,
+            ..spec.check(quantity, place, self.findings)?
+        };
         self.files.want(&settings);
         Some(Rc::new(settings))
     }

@@ -11,6 +11,10 @@ const FAR: f64 = 300.0;
 const LARGE_CURRENCIES: [&str; 10] =
     ["EUR", "€", "USD", "$", "GBP", "£", "CHF", "CAD", "AUD", "NZD"];
 
+pub fn is_large_currency(name: &str) -> bool {
+    LARGE_CURRENCIES.iter().any(|large| large.eq_ignore_ascii_case(name))
+}
+
 pub fn check(scenario: &Scenario, span: &Span, findings: &mut Findings) {
     prices(scenario, findings);
     sharing(scenario, span, findings);
@@ -39,7 +43,7 @@ pub fn check(scenario: &Scenario, span: &Span, findings: &mut Findings) {
         },
     );
     warn_of(
-        "a series never falls, like a meter's running total; give the energy of each interval",
+        "a series never falls, like a meter's running total; give the energy of each interval, or set \"cumulative\": true for a file",
         &|building, _| is_running_total(&building.demand) || is_running_total(&building.generation),
     );
     let buy = median(&scenario.tariff.buy);
@@ -73,8 +77,7 @@ fn prices(scenario: &Scenario, findings: &mut Findings) {
             "buy is about {buy} and sell about {sell}; is buy in cents or per MWh, and sell not?"
         );
         findings.warn("tariff", remark);
-    } else if buy > 3.0 && LARGE_CURRENCIES.iter().any(|large| large.eq_ignore_ascii_case(currency))
-    {
+    } else if buy > 3.0 && is_large_currency(currency) {
         findings.warn(
             "tariff",
             format_args!("buy is about {buy} {currency} per kWh; is it in cents or per MWh?"),

@@ -55,6 +55,8 @@ pub struct Survey<'a> {
     /// For each length of list: how many have it, and the first of them with its rank.
     lengths: HashMap<usize, (usize, usize, String)>,
     files: Vec<&'a Readings>,
+    /// The files that serve any year, and so set the span only if nothing else does.
+    by_calendar: Vec<&'a Readings>,
     follows_the_clock: bool,
 }
 
@@ -63,6 +65,9 @@ impl<'a> Survey<'a> {
         let length = match source {
             Source::List(series) => series.len(),
             Source::Issues { leads, values } => values.len() / leads,
+            Source::Readings(readings) if readings.is_by_calendar() => {
+                return self.by_calendar.push(readings);
+            }
             Source::Readings(readings) if readings.is_stamped() => {
                 return self.files.push(readings);
             }
@@ -75,7 +80,10 @@ impl<'a> Survey<'a> {
     }
 
     /// The span, or nothing and an error.
-    pub fn span(&self, given: &Given, findings: &mut Findings) -> Option<Span> {
+    pub fn span(mut self, given: &Given, findings: &mut Findings) -> Option<Span> {
+        if self.files.is_empty() && given.start.is_none() {
+            self.files.append(&mut self.by_calendar);
+        }
         let latest = self.files.iter().max_by_key(|file| file.extent().start);
         let zone = self.zone(given, latest.map(|file| file.extent().start));
         let start = match given.start {
@@ -151,7 +159,14 @@ impl<'a> Survey<'a> {
             format!("{begins} begins at {from}, and {ends} ends at {to}")
         };
         if steps == 0 {
-            findings.error("the files", format_args!("they share no whole step: {}", bounds()));
+            let advice = match start - first_over.extent().start > 300 * time::DAY {
+                true => {
+                    "; for the same days of another year, give its series \"align\": \"calendar\""
+                }
+                false => "",
+            };
+            findings
+                .error("the files", format_args!("they share no whole step: {}{advice}", bounds()));
             return None;
         }
         let longer = |file: &&Readings| {
@@ -169,7 +184,8 @@ impl<'a> Survey<'a> {
     /// Warns where two clocks are in play and one of them was not asked for.
     fn check_clocks(&self, start: i64, end: i64, zone: &TimeZone, findings: &mut Findings) {
         if time::offset_at(zone, start) != 0
-            && let Some(file) = self.files.iter().find(|file| file.assumes_utc())
+            && let Some(file) =
+                self.files.iter().chain(&self.by_calendar).find(|file| file.assumes_utc())
         {
             let remark = format!(
                 "its stamps have no offset and are read as UTC, while the run starts at {}; set \"timezone\"",

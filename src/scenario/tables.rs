@@ -207,12 +207,13 @@ fn absorb(plan: &mut BuildingPlan, row: MemberRow, findings: &mut Findings) {
 
 /// Whether `settings` name one series, and not one for each building.
 fn is_single(settings: &Settings) -> bool {
-    settings.id.is_some() || (settings.column.is_some() && settings.layout.id_column.is_none())
+    !settings.ids.is_empty()
+        || (!settings.columns.is_empty() && settings.layout.id_column.is_none())
 }
 
 fn source(settings: &Rc<Settings>, id: String) -> Source {
     let (column, id) = match settings.layout.id_column {
-        Some(_) => (settings.column.clone(), Some(id)),
+        Some(_) => (None, Some(id)),
         None => (Some(id), None),
     };
     Source::File(Box::new(FileSeries { settings: settings.clone(), column, id }))

@@ -2,7 +2,9 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Folder, assert_close, assert_says, counting, gzip, metered, scenario, with};
+use crate::support::{
+    Folder, assert_close, assert_says, clock, counting, gzip, metered, scenario, with,
+};
 
 /// Readings of 2 and 8 around the rows in `middle`, which stand for 00:30 and 00:45.
 fn around(middle: &str) -> Folder {
@@ -147,9 +149,51 @@ fn likely_slips_of_unit_are_warned_of() {
         let scenario = with(scenario(json!({"steps": 30, "buildings": homes(json!({}))})), keys);
         assert_says(&Folder::new().read(&scenario).warnings(), &[phrase]);
     }
-    let folder = Folder::with_meter("time,Load (kW)\n2025-06-15 00:00,1\n");
-    assert_says(
-        &folder.read(&metered(json!({"column": "load (kw)"}))).warnings(),
-        &["if its unit is kW"],
-    );
+}
+
+/// A day of quarter hours with the readings that `load` gives.
+fn day(load: impl Fn(usize) -> Option<usize>) -> Folder {
+    let row = |step| Some(format!("2025-01-15 {},{}\n", clock(step), load(step)?));
+    Folder::with_meter(format!("time,load\n{}", (0..96).filter_map(row).collect::<String>()))
+}
+
+#[test]
+fn most_of_a_series_is_never_filled_nor_advised_to_be() {
+    let folder = day(|step| (!(20..80).contains(&step)).then_some(5 + step % 3));
+    for fill in [json!(null), json!("zero"), json!("previous"), json!("linear")] {
+        let refusal = folder.refusal(&metered(json!({"fill": fill})));
+        assert_says(&refusal, &["line 22", "62% of the run"]);
+        assert!(!refusal.contains("\"fill\""), "{refusal}");
+    }
+}
+
+#[test]
+fn the_nights_of_an_inverter_are_filled_with_zeros_only() {
+    let rows = (15..18).flat_map(|day| (9..16).map(move |hour| (day, hour)));
+    let sun = |hour: i32| [1, 4, 8, 9, 7, 3, 1][hour as usize - 9];
+    let rows = rows.map(|(day, hour)| format!("2025-01-{day} {hour}:00,{}\n", sun(hour)));
+    let folder = Folder::with_meter(format!("time,load\n{}", rows.collect::<String>()));
+    assert_says(&folder.refusal(&metered(json!({}))), &["\"fill\": \"zero\""]);
+    assert_says(&folder.refusal(&metered(json!({"fill": "previous"}))), &["never filled"]);
+    assert_eq!(folder.read(&metered(json!({"fill": "zero"}))).demand(0).iter().sum::<f64>(), 99.0);
+}
+
+#[test]
+fn rows_of_several_registers_are_refused_with_the_setting_that_parts_them() {
+    let row =
+        |kind: &str, step: usize, load| format!("2025-06-15 {};ok;{kind};{load}\n", clock(step));
+    let mixed = (0..96).map(|step| row("in", step, step % 5) + &row("out", step, step / 70));
+    let sorted = (0..96)
+        .map(|step| row("in", step, step % 5))
+        .chain((0..96).map(|step| row("out", step, step / 70)));
+    for rows in [mixed.collect::<String>(), sorted.collect()] {
+        let folder = Folder::with_meter(format!("time;state;kind;load\n{rows}"));
+        for fill in [json!(null), json!("zero")] {
+            let refusal = folder.refusal(&metered(json!({"fill": fill})));
+            assert_says(&refusal, &["\"id_column\": \"kind\"", "\"in\", \"out\""]);
+            assert!(!refusal.contains("\"fill\""), "{refusal}");
+        }
+        let advised = folder.read(&metered(json!({"id_column": "kind", "id": "in"})));
+        assert_eq!(advised.demand(0)[..6], [0.0, 1.0, 2.0, 3.0, 4.0, 0.0]);
+    }
 }

@@ -6,14 +6,6 @@ use gridpact::Scenario;
 
 use crate::support::{Folder, assert_close};
 
-fn copy_of(source: &str) -> Folder {
-    let folder = Folder::new();
-    for entry in fs::read_dir(source).unwrap().map(Result::unwrap).filter(|e| e.path().is_file()) {
-        folder.write(entry.file_name().to_str().unwrap(), fs::read(entry.path()).unwrap());
-    }
-    folder
-}
-
 #[test]
 fn every_bundled_scenario_loads() {
     let paths = fs::read_dir("scenarios").unwrap().map(|entry| entry.unwrap().path());
@@ -24,7 +16,7 @@ fn every_bundled_scenario_loads() {
 
 #[test]
 fn the_stored_version_1_scenario_keeps_its_meaning() {
-    let folder = copy_of("tests/fixtures/v1");
+    let folder = Folder::copy_of("tests/fixtures/v1");
     let view = folder.view("scenario.json");
     assert_eq!(view.ids(), ["bakery", "barn", "flat 1", "flat 2"]);
     assert_eq!(view.0["start"], "2025-10-26T01:00:00+02:00");
@@ -44,7 +36,7 @@ fn the_stored_version_1_scenario_keeps_its_meaning() {
 #[test]
 fn the_worked_example_prints_what_the_manual_shows() {
     let manual = fs::read_to_string("docs/meters.md").unwrap().replace('\r', "");
-    let folder = copy_of("examples/meters");
+    let folder = Folder::copy_of("examples/meters");
     let scenario = fs::read_to_string(folder.path("street.json")).unwrap().replace('\r', "");
     for text in [scenario, folder.succeeds("validate street.json")] {
         assert!(manual.contains(&text), "docs/meters.md should show:\n{text}");

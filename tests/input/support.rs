@@ -22,6 +22,17 @@ impl Folder {
         folder
     }
 
+    /// A folder with the files of `source`.
+    pub fn copy_of(source: &str) -> Self {
+        let folder = Self::new();
+        for entry in
+            fs::read_dir(source).unwrap().map(Result::unwrap).filter(|e| e.path().is_file())
+        {
+            folder.write(entry.file_name().to_str().unwrap(), fs::read(entry.path()).unwrap());
+        }
+        folder
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
@@ -102,6 +113,11 @@ impl View {
         self.0["buildings"].as_array().unwrap().iter().map(|b| b["id"].as_str().unwrap()).collect()
     }
 
+    /// What was taken from the files.
+    pub fn notes(&self) -> String {
+        self.0["from_files"].to_string()
+    }
+
     pub fn warnings(&self) -> String {
         serde_json::from_value::<Vec<String>>(self.0["warnings"].clone()).unwrap().join("\n")
     }
@@ -139,6 +155,16 @@ pub fn gzip(content: impl AsRef<[u8]>) -> Vec<u8> {
     let mut archive = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     archive.write_all(content.as_ref()).unwrap();
     archive.finish().unwrap()
+}
+
+/// A zip archive of `files`, each with its name.
+pub fn zipped(files: impl IntoIterator<Item = (String, Vec<u8>)>) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, bytes) in files {
+        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive.write_all(&bytes).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
 }
 
 #[track_caller]

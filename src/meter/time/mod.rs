@@ -4,7 +4,11 @@
 pub mod axis;
 mod calendar;
 mod instants;
+pub mod marks;
+pub mod named;
 pub mod order;
+pub mod range;
+mod spacing;
 pub mod stamp;
 mod typed;
 

@@ -1,7 +1,7 @@
 //! Telling days from months, by what a whole column of dates shows.
 
 use super::stamp::{Spelling, Stamp};
-use super::{DAY, Moment, midnight};
+use super::{DAY, Moment};
 use crate::meter::settings::DateOrder::{self, Dmy, Mdy, Ymd};
 
 /// Why a column of dates cannot be read, with the index of a stamp that shows it.
@@ -13,21 +13,24 @@ pub enum Doubt {
     Impossible(usize),
 }
 
-/// The stamps' dates and times, in the `given` order or the only one that makes sense of them.
-pub fn resolve(stamps: &[Stamp], given: Option<DateOrder>) -> Result<Vec<Moment>, Doubt> {
+/// The `given` order, or the only one that makes sense of the stamps. It fits all of them.
+pub fn find(stamps: &[Stamp], given: Option<DateOrder>) -> Result<DateOrder, Doubt> {
     let open = stamps.iter().position(|stamp| stamp.spelling != Spelling::YearFirst);
     let spelling = open.map_or(Spelling::YearFirst, |index| stamps[index].spelling);
     let orders = match (&given, spelling) {
+        (_, Spelling::YearFirst) => return Ok(Ymd),
         (Some(order), _) => std::slice::from_ref(order),
-        (_, Spelling::YearFirst) => &[Ymd],
         (_, Spelling::Dotted | Spelling::YearLast) => &[Dmy, Mdy],
         (_, Spelling::Any) => &[Dmy, Mdy, Ymd],
     };
     let (mut readings, mut furthest) = (Vec::new(), 0);
     for &order in orders {
-        match read(stamps, order) {
-            Ok(moments) if spelling == Spelling::Dotted => return Ok(moments),
-            Ok(moments) if !readings.contains(&moments) => readings.push(moments),
+        let day = |(index, stamp): (usize, &Stamp)| stamp.day(order).ok_or(index);
+        match stamps.iter().enumerate().map(day).collect::<Result<Vec<_>, _>>() {
+            Ok(_) if spelling == Spelling::Dotted => return Ok(order),
+            Ok(days) if readings.iter().all(|(_, other)| *other != days) => {
+                readings.push((order, days));
+            }
             Ok(_) => {}
             Err(index) => furthest = furthest.max(index),
         }
@@ -37,22 +40,20 @@ pub fn resolve(stamps: &[Stamp], given: Option<DateOrder>) -> Result<Vec<Moment>
     }
     if readings.len() > 1 {
         // Readings of 3 and 4 April follow each other; those of 4 March and 4 April do not.
-        readings.retain(|moments| has_no_break(moments));
+        readings.retain_mut(|(_, days)| has_no_break(days));
     }
     let only = readings.pop().filter(|_| readings.is_empty());
-    only.ok_or(Doubt::Ambiguous(open.unwrap_or(0)))
+    only.map(|(order, _)| order).ok_or(Doubt::Ambiguous(open.unwrap_or(0)))
 }
 
-fn read(stamps: &[Stamp], order: DateOrder) -> Result<Vec<Moment>, usize> {
-    let moment = |(index, stamp): (usize, &Stamp)| {
-        let wall = midnight(stamp.date(order).ok_or(index)?) + i64::from(stamp.clock.seconds);
-        Ok(Moment { wall, offset: stamp.clock.offset })
-    };
-    stamps.iter().enumerate().map(moment).collect()
+/// The date and time of a stamp that stands alone, unless it is ambiguous.
+pub fn moment(stamp: Stamp) -> Option<Moment> {
+    let day = stamp.day(find(&[stamp], None).ok()?)?;
+    let wall = i64::from(day) * DAY + i64::from(stamp.clock.seconds);
+    Some(Moment { wall, offset: stamp.clock.offset })
 }
 
-fn has_no_break(moments: &[Moment]) -> bool {
-    let mut days: Vec<_> = moments.iter().map(|moment| moment.wall.div_euclid(DAY)).collect();
+fn has_no_break(days: &mut Vec<i32>) -> bool {
     days.dedup();
     days.sort_unstable();
     days.windows(2).all(|pair| pair[1] - pair[0] <= 1)
@@ -60,12 +61,12 @@ fn has_no_break(moments: &[Moment]) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use super::super::datetime;
-    use super::super::stamp::{parse, parse_number};
+    use super::super::stamp::parse_number;
+    use super::super::{datetime, range};
     use super::*;
 
     fn read(text: &str) -> Option<(String, Option<i32>)> {
-        let moment = resolve(&[parse(text).or_else(|| parse_number(text))?], None).ok()?[0];
+        let moment = moment(range::start(text).or_else(|| parse_number(text))?)?;
         Some((datetime(moment.wall).to_string(), moment.offset))
     }
 
@@ -75,7 +76,8 @@ mod tests {
             15.6.25 14.30|15/06/2025 14h30|6/15/2025 2:30:00 PM|06-15-2025 2:30 p.m.|\
             15-Jun-25 14:30|Sun, 15 June 2025 14:30|June 15th, 2025, 2:30pm|15. Juni 2025 14:30 Uhr|\
             2025年6月15日 14:30|20250615T143000|202506151430|45823.6041666667|\
-            2025-06-15 14:29:59.999|15.06.2025 14:30 - 15.06.2025 14:45";
+            2025-06-15 14:29:59.999|15.06.2025 14:30 - 15.06.2025 14:45|20250615:1430|\
+            15.06.2025 - 14:30|15 - 06 - 2025 14:30|2025-06-15T14:30 to 2025-06-15T14:45";
         for text in spellings.split('|') {
             assert_eq!(read(text), Some(("2025-06-15T14:30:00".into(), None)), "{text}");
         }

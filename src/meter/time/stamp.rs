@@ -5,7 +5,7 @@
 
 use jiff::civil::Date;
 
-use super::{DAY, HOUR, MINUTE, datetime};
+use super::{DAY, HOUR, MINUTE, datetime, midnight};
 use crate::meter::settings::DateOrder::{self, Dmy, Mdy, Ymd};
 
 /// A date and time whose day and month may not be told apart yet.
@@ -31,7 +31,12 @@ pub enum Spelling {
 }
 
 impl Stamp {
-    pub(super) fn date(&self, order: DateOrder) -> Option<Date> {
+    /// Its date, in days since 1970.
+    pub fn day(&self, order: DateOrder) -> Option<i32> {
+        self.date(order).map(|date| (midnight(date) / DAY) as i32)
+    }
+
+    fn date(&self, order: DateOrder) -> Option<Date> {
         let [a, b, c] = self.parts;
         let [year, month, day] = match (self.spelling, order) {
             (Spelling::YearFirst, _) | (_, Ymd) => [a, b, c],
@@ -56,10 +61,32 @@ impl Stamp {
 /// A time of day.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Clock {
-    /// Since midnight, up to and including 24:00.
+    /// Since midnight, up to the 25:00 of a day on which the clocks go back.
     pub seconds: i32,
     /// Seconds east of UTC, if given.
     pub offset: Option<i32>,
+    pub form: Form,
+}
+
+/// How a time of day is written.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Form {
+    /// Not at all: the date stands alone.
+    #[default]
+    Absent,
+    Time,
+    /// As 24:00 or later.
+    Late,
+    /// As the number of an hour or a period within its day.
+    Count,
+}
+
+impl Clock {
+    /// A time without an offset.
+    pub fn at(seconds: i32) -> Self {
+        let form = if seconds < DAY as i32 { Form::Time } else { Form::Late };
+        Self { seconds, offset: None, form }
+    }
 }
 
 /// The beginnings of the months' names in English, German, French, Spanish, Italian and Dutch.
@@ -96,11 +123,11 @@ const ZONES: [(&str, i32); 14] = [
     ("PDT", -7),
 ];
 
-/// A date with or without a time. Of a range, "from - to", the start.
+/// A date with or without a time.
 pub fn parse(text: &str) -> Option<Stamp> {
     let mut scanner = Scanner(text.trim());
     let (parts, spelling) = scanner.date()?;
-    scanner.skip("日Tt_,. \u{a0}");
+    scanner.skip("日Tt_:,. \u{a0}");
     let clock = if scanner.0.is_empty() { Clock::default() } else { scanner.clock(false)? };
     Some(Stamp { parts, spelling, clock }).filter(Stamp::is_possible)
 }
@@ -122,11 +149,11 @@ pub fn parse_number(text: &str) -> Option<Stamp> {
     let wall = wall.round() as i64;
     let date = datetime(wall).date();
     let parts = [date.year(), date.month().into(), date.day().into()];
-    let clock = Clock { seconds: wall.rem_euclid(DAY) as i32, offset };
+    let clock = Clock { offset, ..Clock::at(wall.rem_euclid(DAY) as i32) };
     Some(Stamp { parts, spelling: Spelling::YearFirst, clock }).filter(Stamp::is_possible)
 }
 
-/// A time of day without a date. Of a range, "08:00-08:15", the start.
+/// A time of day without a date.
 pub fn parse_clock(text: &str) -> Option<Clock> {
     Scanner(text.trim()).clock(true)
 }
@@ -227,16 +254,13 @@ impl<'a> Scanner<'a> {
         }
         let (minute, whole_seconds) = (minute.unwrap_or(0), second.unwrap_or(0));
         let seconds = hour * HOUR as i32 + minute * MINUTE as i32 + whole_seconds;
-        if minute >= 60 || whole_seconds > 60 || seconds > DAY as i32 {
+        let latest = if alone { DAY + HOUR } else { DAY };
+        if minute >= 60 || whole_seconds > 60 || seconds > latest as i32 {
             return None;
         }
         let rest = self.0.trim_start();
-        let range = rest.starts_with("- ")
-            || rest.starts_with('–')
-            || (alone && second.is_none() && rest.starts_with('-'));
-        let offset =
-            if range || rest.is_empty() || rest == "Uhr" { None } else { Some(offset(rest)?) };
-        Some(Clock { seconds: seconds + i32::from(rounds_up), offset })
+        let offset = if rest.is_empty() || rest == "Uhr" { None } else { Some(offset(rest)?) };
+        Some(Clock { seconds: seconds + i32::from(rounds_up), offset, ..Clock::at(seconds) })
     }
 
     fn take(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
@@ -274,7 +298,7 @@ impl<'a> Scanner<'a> {
 }
 
 /// The offset in what follows a time, such as "+02:00", "(CEST)" or "+02:00[Europe/Zurich]".
-fn offset(text: &str) -> Option<i32> {
+pub fn offset(text: &str) -> Option<i32> {
     let text = text.trim_start_matches('(');
     let text = &text[..text.find([' ', '[', ')', '/']).unwrap_or(text.len())];
     let named = || ZONES.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));

@@ -3,13 +3,12 @@
 use jiff::tz::{TimeZone, TimeZoneDatabase};
 
 use super::calendar::{Moment, fixed};
-use super::{order, stamp};
+use super::{order, range, stamp};
 use crate::meter::wording::quoted;
 
 /// A date or a time that a user typed.
 pub fn moment(text: &str) -> Result<Moment, String> {
-    let moment = stamp::parse(text).and_then(|stamp| order::resolve(&[stamp], None).ok());
-    moment.map(|moments| moments[0]).ok_or_else(|| {
+    range::start(text).and_then(order::moment).ok_or_else(|| {
         format!("{} is not a time like 2025-06-15 or 2025-06-15T08:00:00+02:00", quoted(text))
     })
 }

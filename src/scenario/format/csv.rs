@@ -1,43 +1,60 @@
-//! How a scenario refers to CSV files.
+//! How a scenario refers to files of readings.
 
 use encoding_rs::Encoding;
-use jiff::tz::TimeZone;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde::de::SeqAccess;
 
 use super::field::{Field, Id, Shape, UnknownKeys, objects, optional};
+use super::lists::{Filter, OneOrMore, list};
 use crate::meter::time::{self, MINUTE};
 use crate::meter::{
-    DateOrder, Decimal, Fill, Findings, Layout, Quantity, Settings, Stamps, TimeColumns, Unit,
-    quoted,
+    Align, DateOrder, Decimal, Fill, Findings, Layout, Pick, Quantity, Settings, Stamps,
+    TimeColumns, Unit, quoted,
 };
 use crate::model::limits;
 use crate::scenario::error::Place;
 
-/// A column of a CSV file. Only "csv" is always needed.
+/// A series in a file: CSV, a workbook, NEM12 or Green Button XML. Only "csv" or "file" is always
+/// needed.
 #[derive(Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields, rename = "CsvSeries")]
+#[schemars(extend("oneOf" = [{"required": ["csv"]}, {"required": ["file"]}]))]
 pub struct CsvSpec {
-    /// The file's path, relative to the scenario's folder. It may be gzipped.
-    pub csv: Field<String>,
-    /// The header of the column with the values. Default: the only such column or, in a table of
-    /// buildings, each column in turn.
-    pub column: Option<Field<Id>>,
+    /// The file's path, relative to the scenario's folder, or those of one meter's periods. Text
+    /// may be gzipped.
+    pub csv: Option<Field<OneOrMore<String>>>,
+    /// Another name for "csv".
+    pub file: Option<Field<OneOrMore<String>>>,
+    /// A workbook's sheet, by name or position. Default: the one with the readings.
+    pub sheet: Option<Field<Pick>>,
+    /// The column with the values: a header, a position counted from 1, or a list, which is added
+    /// up. In NEM12, a suffix like E1. Default: the only such column or, in a table of buildings,
+    /// each column in turn.
+    pub column: Option<Field<OneOrMore<Pick>>>,
     /// The header of the column that says whose row it is, in a file of several meters.
     pub id_column: Option<Field<String>>,
-    /// Which of the ids in "id_column" to take. Default: the building's.
-    pub id: Option<Field<Id>>,
-    /// Energy per row, or mean power. For a price, the energy that it is for. Default: kWh.
+    /// Which of the ids in "id_column" to take. A list is added up. Default: the building's.
+    pub id: Option<Field<OneOrMore<Id>>>,
+    /// Takes only the rows that have this value under each header. A list is added up.
+    #[serde(rename = "where")]
+    pub filter: Option<Field<Filter>>,
+    /// Energy per row, or mean power. For a price, the energy that it is for. Default: what the
+    /// file says, or else kWh.
     pub unit: Option<Field<Unit>>,
+    /// Whether the values are a running total, which may restart. Default: found from the file.
+    pub cumulative: Option<Field<bool>>,
+    /// With calendar, each step takes the same day and time of another year. Default: dates.
+    pub align: Option<Field<Align>>,
     /// Multiplies each value, such as 0.01 for cents or -1 for the other sign. Default: 1.
     pub scale: Option<Field<f64>>,
     /// For a price: added per kWh after scaling, such as a network fee. Default: 0.
     pub add: Option<Field<f64>>,
     /// Which end of its interval a row's time marks, or none if the file has no times.
-    /// Default: start.
+    /// Default: what the file says, or else start.
     pub stamps: Option<Field<Stamps>>,
-    /// The clock of stamps without an offset. Default: the scenario's, or else UTC.
+    /// The clock of stamps without an offset. Default: the one that the file names, the
+    /// scenario's, or UTC.
     pub timezone: Option<Field<String>>,
     /// Default: found from the file.
     pub time_column: Option<Field<TimeColumns>>,
@@ -62,18 +79,38 @@ impl CsvSpec {
     pub fn check(
         self,
         quantity: Quantity,
-        default_zone: Option<&TimeZone>,
         place: Place,
         findings: &mut Findings,
     ) -> Option<Settings> {
         let errors = findings.errors();
         self.unknown.refuse::<CsvSpec>(place, findings);
-        let path = self.csv.need(place.key("csv"), findings);
+        let paths = match (self.csv, self.file) {
+            (None, Some(file)) => file.need(place.key("file"), findings),
+            (csv, file) => {
+                if file.is_some() {
+                    findings.error(place.key("file"), "is another name for \"csv\"; keep one");
+                }
+                csv.unwrap_or(Field::Missing).need(place.key("csv"), findings)
+            }
+        };
+        let filter = optional(self.filter, place.key("where"), findings).unwrap_or_default();
+        let (filter_columns, filter) = filter
+            .0
+            .into_iter()
+            .map(|(name, values)| (name, list(Some(values), |label| label.0)))
+            .unzip();
+        let stamps = optional(self.stamps, place.key("stamps"), findings);
+        let interval = self.interval_minutes.and_then(|field| {
+            field.count(limits::STEP_MINUTES, place.key("interval_minutes"), findings)
+        });
         let layout = Layout {
-            path: path.unwrap_or_default(),
+            paths: list(paths, |path| path),
+            sheet: optional(self.sheet, place.key("sheet"), findings),
             id_column: optional(self.id_column, place.key("id_column"), findings),
+            filter_columns,
             time_columns: optional(self.time_column, place.key("time_column"), findings),
-            stamps: optional(self.stamps, place.key("stamps"), findings),
+            is_unstamped: stamps == Some(Stamps::Absent),
+            interval: interval.map(|minutes| minutes as i64 * MINUTE),
             date_order: optional(self.date_order, place.key("date_order"), findings),
             decimal: optional(self.decimal, place.key("decimal"), findings),
             encoding: encoding(self.encoding, place, findings),
@@ -81,30 +118,37 @@ impl CsvSpec {
         let at = place.key("timezone");
         let zone = optional(self.timezone, at, findings)
             .and_then(|name| findings.take(at, time::zone(&name)));
-        let interval = self.interval_minutes.and_then(|field| {
-            field.count(limits::STEP_MINUTES, place.key("interval_minutes"), findings)
-        });
         let add = optional(self.add, place.key("add"), findings);
         let settings = Settings {
             layout,
-            column: optional(self.column, place.key("column"), findings).map(|name| name.0),
-            id: optional(self.id, place.key("id"), findings).map(|id| id.0),
+            columns: list(optional(self.column, place.key("column"), findings), |pick| pick),
+            ids: list(optional(self.id, place.key("id"), findings), |id| id.0),
+            filter,
             quantity,
             unit: optional(self.unit, place.key("unit"), findings),
             scale: optional(self.scale, place.key("scale"), findings),
             add: add.unwrap_or(0.0),
-            zone: zone.or_else(|| default_zone.cloned()),
-            interval: interval.map(|minutes| minutes as i64 * MINUTE),
+            mark_ends: stamps.map(|stamps| stamps == Stamps::End),
+            zone,
             fill: optional(self.fill, place.key("fill"), findings),
+            cumulative: optional(self.cumulative, place.key("cumulative"), findings),
+            by_calendar: optional(self.align, place.key("align"), findings)
+                == Some(Align::Calendar),
+            ..Settings::default()
         };
-        if quantity == Quantity::Price && settings.is_power() {
+        let is_power = settings.unit.is_some_and(Unit::is_power);
+        if quantity == Quantity::Price && is_power {
             findings.error(place.key("unit"), "a price is per \"kWh\", \"Wh\" or \"MWh\"");
+        }
+        if settings.cumulative == Some(true) && (is_power || quantity == Quantity::Price) {
+            findings
+                .error(place.key("cumulative"), "is for energies, and not for a power or a price");
+        }
+        if settings.by_calendar && settings.layout.is_unstamped {
+            findings.error(place.key("align"), "needs rows with times");
         }
         if quantity == Quantity::Energy && add.is_some() {
             findings.error(place.key("add"), "is for prices only");
-        }
-        if settings.id.is_some() && settings.layout.id_column.is_none() {
-            findings.error(place.key("id"), "needs \"id_column\", the header of the column of ids");
         }
         (findings.errors() == errors).then_some(settings)
     }

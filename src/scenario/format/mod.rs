@@ -2,6 +2,7 @@
 
 mod csv;
 pub mod field;
+mod lists;
 mod periods;
 mod scenario;
 mod series;

@@ -6,7 +6,8 @@ use std::ops::Range;
 use jiff::tz::TimeZone;
 
 use crate::meter::time;
-use crate::meter::time::axis::{Axis, Rules};
+use crate::meter::time::axis::{Axis, Kind, Rules};
+use crate::meter::time::marks::Mark;
 use crate::scenario::import::records::Records;
 
 pub const STEP_MINUTES: u32 = 15;
@@ -44,8 +45,10 @@ impl Profiles {
         let at_row =
             |row: u32, problem| records.in_file(format!("line {}: {problem}", lines[row as usize]));
         let rows: Vec<_> = (0..moments.len() as u32).collect();
-        let rules = Rules { zone, mark_ends: false, interval: Some(STEP), step: STEP };
-        let axis = Axis::new(&rows, &moments, &rules)
+        let marks: Vec<_> = moments.into_iter().map(|moment| Mark::new(moment, 0)).collect();
+        let (zone, kind) = (zone.clone(), Kind::Energies);
+        let rules = Rules { zone, kind, mark_ends: false, interval: Some(STEP), step: STEP };
+        let axis = Axis::new(&[&rows], &marks, &rules, |_| false)
             .map_err(|(row, _)| at_row(row, "the rows are not quarter hours".to_owned()))?;
         if let Some(&row) = axis.skipped.first() {
             return Err(at_row(row, "German clocks skip this time".into()));
@@ -53,7 +56,7 @@ impl Profiles {
         if let Some(pair) = axis.slots.windows(2).find(|pair| pair[0].end != pair[1].start) {
             return Err(at_row(
                 pair[1].row,
-                format!("a row for {} should come here", time::show(pair[0].end, zone)),
+                format!("a row for {} should come here", time::show(pair[0].end, &rules.zone)),
             ));
         }
         let in_order = |(name, (_, values)): (&str, (_, Vec<f64>))| {

@@ -5,7 +5,7 @@ use std::io::{self, Read};
 
 use csv::ByteRecord;
 
-use super::text;
+use crate::meter::text;
 use crate::model::limits;
 
 /// A row of cells.
@@ -25,7 +25,22 @@ impl Row {
         }
     }
 
-    pub(super) fn texts(&self) -> impl Iterator<Item = Cow<'_, str>> {
+    /// A row of these `cells`, as if it stood on `line`.
+    pub fn of<T: AsRef<[u8]>>(cells: impl IntoIterator<Item = T>, line: u32) -> Self {
+        Self { cells: cells.into_iter().collect(), line }
+    }
+
+    /// The number of its cells.
+    pub fn width(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// Whether a cell is UTF-8, so that no code page had to be guessed.
+    pub fn is_utf8(&self, column: usize) -> bool {
+        self.cells.get(column).is_none_or(|cell| str::from_utf8(cell).is_ok())
+    }
+
+    pub fn texts(&self) -> impl Iterator<Item = Cow<'_, str>> {
         (0..self.cells.len()).map(|column| self.cell(column))
     }
 
@@ -45,7 +60,7 @@ pub(super) fn bare(cell: &str) -> &str {
 }
 
 /// Splits text into rows, and passes over blank ones.
-pub(super) struct Rows<R>(csv::Reader<Watched<R>>);
+pub struct Rows<R>(csv::Reader<Watched<R>>);
 
 /// Text that knows whether it was read past its end.
 struct Watched<R> {

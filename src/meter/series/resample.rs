@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::settings::{Fill, Quantity};
+use crate::meter::settings::{Fill, Quantity};
 
 /// A reading that holds between two instants.
 pub struct Piece {

@@ -1,0 +1,14 @@
+//! From a file to its header and its rows of cells.
+
+mod header;
+mod header_row;
+mod rows;
+mod source;
+mod stream;
+mod unpivot;
+mod workbook;
+
+pub use header::Header;
+pub use rows::{Row, Rows};
+pub use source::Source;
+pub use stream::Sheet;

@@ -1,0 +1,119 @@
+//! A stream of the rows below a file's header.
+
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::Encoding;
+
+use super::header::Header;
+use super::header_row::{self, Head};
+use super::rows::{Row, Rows};
+use super::source::Source;
+use super::unpivot::Unpivot;
+use crate::meter::number::Cell;
+use crate::model::limits;
+
+/// A file of rows whose delimiter and header have been found.
+pub struct Sheet<'a> {
+    pub header: Header,
+    /// The titles and remarks above the header.
+    pub above: Vec<Row>,
+    /// The first rows below the header, which [`Sheet::next`] gives too.
+    pub sample: Vec<Row>,
+    /// Present if the file's columns are times, and each of its cells is given as a row.
+    pub unpivot: Option<Unpivot>,
+    /// The header as the file has it, and may repeat it.
+    written: Row,
+    rows: Rows<Box<dyn Read + 'a>>,
+    count: usize,
+}
+
+impl<'a> Sheet<'a> {
+    /// Opens a file. The headers that are `wanted` help to tell the header row from titles.
+    pub fn open(
+        path: &Path,
+        encoding: Option<&'static Encoding>,
+        wanted: &[&str],
+    ) -> Result<Self, String> {
+        Self::of(Source::open(path, encoding, None)?, wanted)
+    }
+
+    /// As [`Sheet::open`], for bytes from anywhere.
+    pub fn new(
+        raw: impl Read + 'a,
+        encoding: Option<&'static Encoding>,
+        wanted: &[&str],
+    ) -> Result<Self, String> {
+        Self::of(Source::new(raw, encoding)?, wanted)
+    }
+
+    pub(in crate::meter) fn of(source: Source<'a>, wanted: &[&str]) -> Result<Self, String> {
+        let delimiter = source.sheet.as_ref().map(|_| b',');
+        let Head { above, header, below } = header_row::find(&source.head, delimiter, wanted)?;
+        let (mut rows, mut row) = (Rows::new(source.into_text(), header.delimiter), Row::default());
+        for _ in 0..above.len() + usize::from(header.row.line > 0) {
+            rows.next(&mut row)?;
+        }
+        let written = header.row.clone();
+        Ok(Self { header, above, sample: below, unpivot: None, written, rows, count: 0 })
+    }
+
+    /// If the columns are times, gives a row for each cell from now on. With `numbered`, columns
+    /// like 1 to 24 are times too.
+    pub(in crate::meter) fn unpivot(&mut self, numbered: bool) {
+        if let Some((unpivot, names)) = Unpivot::find(&self.header, &self.sample, numbered) {
+            self.sample = unpivot.sample(&self.sample);
+            self.header = Header::new(names, self.header.delimiter);
+            self.unpivot = Some(unpivot);
+        }
+    }
+
+    /// Reads the next row into `row`, unless there is none. Repeats of the header are passed over.
+    pub fn next(&mut self, row: &mut Row) -> Result<bool, String> {
+        loop {
+            self.count += 1;
+            if self.unpivot.as_mut().is_none_or(|unpivot| !unpivot.next(row)) {
+                if !self.rows.next(row)? {
+                    return Ok(false);
+                }
+                if self.rows.ends_in_quotes() {
+                    return Err(format!(
+                        "line {}: a quote (\") is never closed; remove it",
+                        row.line
+                    ));
+                }
+                let is_header = row.texts().eq(self.written.texts());
+                if let (false, Some(unpivot)) = (is_header, &mut self.unpivot) {
+                    unpivot.load(row)?;
+                }
+                if (is_header || self.unpivot.is_some()) && self.count <= limits::CSV_ROWS {
+                    continue;
+                }
+            }
+            if self.count > limits::CSV_ROWS {
+                return Err(format!("it exceeds the limit of {} rows", limits::CSV_ROWS));
+            }
+            return Ok(true);
+        }
+    }
+
+    /// Fails if `row` has values beyond the header, in which case its cells may have shifted.
+    pub fn check_width(&self, row: &Row) -> Result<(), String> {
+        let (cells, headers) = (row.width(), self.header.width());
+        if (headers..cells).all(|column| row.cell(column).is_empty()) {
+            return Ok(());
+        }
+        // Words there are a remark, unless a decimal comma has pushed them out.
+        let is_whole = |c: usize| row.cell(c).trim_start_matches('-').parse::<u64>().is_ok();
+        let may_be_split = self.header.delimiter == b','
+            && (1..headers).any(|column| is_whole(column - 1) && is_whole(column));
+        if !may_be_split && (headers..cells).all(|c| !Cell::parse(&row.cell(c)).is_number()) {
+            return Ok(());
+        }
+        Err(format!(
+            "line {} has {cells} cells under {headers} headers; name every column, and put numbers \
+             with a decimal comma in quotes",
+            row.line
+        ))
+    }
+}

@@ -1,0 +1,81 @@
+//! The readings of one or more files, before any series is picked from them.
+
+use std::collections::{BTreeMap, HashMap};
+use std::rc::Rc;
+
+use super::statements::Statements;
+use crate::meter::findings::Remarks;
+use crate::meter::number::Column;
+use crate::meter::sheet::Header;
+use crate::meter::time::marks::Mark;
+use crate::meter::units::Said;
+
+/// Rows of readings. There is at least one.
+pub struct Table {
+    /// Each path as the scenario has it, and its first row.
+    pub files: Vec<(String, u32)>,
+    /// That of the first file.
+    pub header: Header,
+    /// The line of each row.
+    pub lines: Vec<u32>,
+    /// The time of each row, unless the file has none.
+    pub marks: Vec<Mark>,
+    /// The unit of each row, if a column gives it.
+    pub units: Vec<Option<Said>>,
+    /// By their place in the header. One that cannot be read holds the reason.
+    pub columns: BTreeMap<usize, Result<Rc<Column>, String>>,
+    /// The columns that hold readings.
+    pub value_columns: Vec<usize>,
+    /// The first column of each run of columns that has times of its own.
+    pub blocks: Vec<usize>,
+    /// In the order of the file. Rows without ids or labels are those of one meter with no name.
+    pub meters: Vec<Meter>,
+    /// By the folded id, so that "Farm" and "farm" are one.
+    pub meters_by_id: HashMap<String, Vec<usize>>,
+    /// The header of a column that nobody named, though it seems to hold several ids.
+    pub unused_ids: Option<String>,
+    pub says: Statements,
+    pub remarks: Remarks,
+}
+
+/// The rows of one block that agree in their id and their labels.
+pub struct Meter {
+    pub id: String,
+    /// Its cells in the columns by which rows are chosen.
+    pub labels: Vec<String>,
+    pub block: usize,
+    /// In rising order.
+    pub rows: Vec<u32>,
+}
+
+impl Table {
+    /// The first file's path, and the number of the others.
+    pub fn name(&self) -> String {
+        match self.files.len() {
+            1 => self.files[0].0.clone(),
+            count => format!("{} and {} more", self.files[0].0, count - 1),
+        }
+    }
+
+    /// The file and the line of `row`, for a message.
+    pub fn place(&self, row: u32) -> String {
+        format!("{}, line {}", self.files[self.file_of(row)].0, self.lines[row as usize])
+    }
+
+    pub fn file_of(&self, row: u32) -> usize {
+        self.files.partition_point(|&(_, first)| first <= row) - 1
+    }
+
+    pub fn block_of(&self, column: usize) -> usize {
+        self.blocks.partition_point(|&first| first <= column).saturating_sub(1)
+    }
+
+    pub fn is_stamped(&self) -> bool {
+        !self.marks.is_empty()
+    }
+
+    /// Whether `row` has no number in any column that was read.
+    pub fn is_blank(&self, row: u32) -> bool {
+        self.columns.values().flatten().all(|column| !column.values[row as usize].is_finite())
+    }
+}
