@@ -65,12 +65,17 @@ enum DataSet {
     },
     /// The buildings of a CityLearn data set, without their thermal loads
     #[command(
-        after_help = "Example:\n  gridpact import citylearn data --first-step 1 --days 7 --sell 0.05 --out homes.json"
+        after_help = "Example:\n  gridpact import citylearn data --start 2016-08-01 --days 7 --sell 0.05 --out homes.json"
     )]
     Citylearn {
         /// The folder with schema.json
         dir: PathBuf,
-        /// The first row to take, counted from 0 [default: where the schema starts]
+        /// The first day or time. The data has no year, so any will do. With --first-step, it only
+        /// dates that row [default: the scenario has no start]
+        #[arg(long, value_name = "DATE")]
+        start: Option<String>,
+        /// The first row to take, counted from 0 [default: that of --start, or where the schema
+        /// starts]
         #[arg(long, value_name = "N")]
         first_step: Option<usize>,
         #[command(flatten)]
@@ -132,8 +137,8 @@ impl Import {
             DataSet::Simbench { path, grid, development, start, .. } => {
                 simbench::import(&path, &selection, &simbench::Options { grid, development, start })
             }
-            DataSet::Citylearn { dir, first_step, .. } => {
-                citylearn::import(&dir, &selection, first_step)
+            DataSet::Citylearn { dir, start, first_step, .. } => {
+                citylearn::import(&dir, &selection, &citylearn::Options { first_step, start })
             }
         };
         let imported = converted.map_err(ScenarioError::new)?.check()?;

@@ -45,6 +45,8 @@ pub struct Member {
     pub id: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub battery: Option<Storage>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tariff: Option<Prices>,
     pub demand_kwh: Vec<f64>,
     #[serde(skip_serializing_if = "is_zero")]
     pub generation_kwh: Vec<f64>,

@@ -1,8 +1,8 @@
 //! `import citylearn`, on a synthetic data set in the published form.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
-use crate::support::{Folder, assert_close, assert_says};
+use crate::support::{Folder, assert_close, assert_says, with};
 
 pub fn data_set() -> Folder {
     let folder = Folder::new();
@@ -65,5 +65,87 @@ fn it_says_what_it_leaves_out() {
     assert_says(
         &said,
         &["heating, cooling and hot water", "sizes itself, at \"Building_2\"", "--sell"],
+    );
+}
+
+/// One building with these devices, and rows of `minutes` from 23:00 on 31 July, under a schema of hours.
+fn dated(minutes: usize, devices: Value) -> Folder {
+    let folder = Folder::new();
+    let building = with(json!({"include": "true", "energy_simulation": "b.csv"}), devices);
+    let schema = json!({"root_directory": "../rows", "seconds_per_time_step": 3600, "buildings": {"b": building}});
+    folder.write("data/schema.json", schema.to_string());
+    let row = |row: usize| {
+        let at = 23 * 60 + row * minutes;
+        format!("{},{},{},{row},400\n", if at < 1440 { 7 } else { 8 }, at / 60 % 24 + 1, at % 60)
+    };
+    let rows = (0..4380 / minutes).map(row).collect::<String>();
+    folder.write(
+        "rows/b.csv",
+        format!("month,hour,minutes,non_shiftable_load,solar_generation\n{rows}"),
+    );
+    folder
+}
+
+#[test]
+fn absolute_generation_is_taken_as_it_is() {
+    let panels = |mode| {
+        dated(15, json!({"pv": {"attributes": {"nominal_power": 5, "generation_mode": mode}}}))
+    };
+    for (mode, kwh) in
+        [("absolute", 400.0), (" KWH-step", 400.0), ("per_kw", 0.5), ("profile", 0.5)]
+    {
+        assert_eq!(
+            panels(mode).import("citylearn data --buy 0.2 --days 1").generation(0),
+            [kwh; 96]
+        );
+    }
+    assert_says(
+        &panels("kw").fails("import citylearn data --buy 0.2 --out x.json"),
+        &["generation_mode"],
+    );
+}
+
+#[test]
+fn the_rows_give_the_step_and_the_schema_the_battery() {
+    let battery =
+        json!({"capacity": 8, "nominal_power": 3, "efficiency": [0.8, 0.82], "initial_soc": 0.25});
+    let folder = dated(30, json!({"electrical_storage": {"autosize": 0, "attributes": battery}}));
+    let view = folder.import("citylearn data --buy 0.2");
+    assert_eq!((&view.0["step_minutes"], &view.0["steps"]), (&json!(30), &json!(146)));
+    let figures = ["initial_kwh", "charge_efficiency"];
+    assert_close(&figures.map(|key| view.battery(0)[key].as_f64().unwrap()), &[2.0, 0.9]);
+    assert_says(
+        &folder.succeeds("import citylearn data --buy 0.2 --out x.json"),
+        &["1800 seconds apart"],
+    );
+}
+
+#[test]
+fn a_start_picks_its_row_or_dates_the_one_that_is_named() {
+    let folder = dated(60, json!({}));
+    for (arguments, row, start) in [
+        ("--start 2016-08-01", 1.0, "2016-08-01T00:00:00+00:00"),
+        ("--start 2016-07-31T23:00", 0.0, "2016-07-31T23:00:00+00:00"),
+        ("--start 2022-08-02T06:00-07:00", 31.0, "2022-08-02T06:00:00-07:00"),
+        ("--start 2025-01-01 --first-step 3", 3.0, "2025-01-01T00:00:00+00:00"),
+    ] {
+        let view = folder.import(&format!("citylearn data --buy 0.2 --days 1 {arguments}"));
+        assert_eq!((view.demand(0)[0], &view.0["start"]), (row, &json!(start)), "{arguments}");
+    }
+    let refusal = folder.fails("import citylearn data --buy 0.2 --start 2016-08-09 --out x.json");
+    assert_says(&refusal, &["--start", "--first-step"]);
+}
+
+#[test]
+fn a_building_with_other_prices_keeps_them() {
+    let folder = data_set();
+    let building = |prices| json!({"energy_simulation": "one.csv", "pricing": prices});
+    let schema = json!({"buildings": {"a": building("pricing.csv"), "b": building("own.csv")}});
+    folder.write("data/schema.json", schema.to_string());
+    folder.write("data/own.csv", format!("electricity_pricing\n{}", "0.7\n".repeat(32)));
+    let view = folder.import("citylearn data");
+    assert_eq!(
+        (view.price("buy")[0], &view.0["buildings"][1]["tariff"]["buy"]["max"]),
+        (0.1, &json!(0.7))
     );
 }
