@@ -7,6 +7,7 @@ mod console;
 mod demo;
 mod generate;
 mod import;
+mod init;
 mod list;
 mod numbers;
 mod options;
@@ -55,6 +56,7 @@ enum Command {
     Sweep(sweep::Sweep),
     Size(size::Size),
     Audit(audit::Audit),
+    Init(init::Init),
     Import(import::Import),
     Generate(generate::Generate),
     Validate(validate::Validate),
@@ -75,6 +77,7 @@ pub fn main() -> ExitCode {
         Command::Sweep(command) => command.execute(),
         Command::Size(command) => command.execute(),
         Command::Audit(command) => command.execute(),
+        Command::Init(command) => command.execute(),
         Command::Import(command) => command.execute(),
         Command::Generate(command) => command.execute(),
         Command::Validate(command) => command.execute(),

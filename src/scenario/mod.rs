@@ -11,6 +11,7 @@ mod draft;
 mod error;
 mod format;
 pub(crate) mod import;
+pub(crate) mod init;
 mod json;
 mod layer;
 mod load;

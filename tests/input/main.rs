@@ -10,6 +10,7 @@ mod exports;
 mod flaws;
 mod formats;
 mod generate;
+mod init;
 mod layouts;
 mod mutations;
 mod overwriting;

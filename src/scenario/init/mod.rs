@@ -1,0 +1,241 @@
+//! A first scenario from meter and price files, and an account of how it came about.
+
+mod outline;
+mod roles;
+mod sources;
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Component, Path, PathBuf};
+
+use serde_json::json;
+
+use self::outline::{BUY, Outline, SELL};
+use super::error::{Place, ScenarioError};
+use super::overview::Overview;
+use super::plan::Planner;
+use super::{load, member_table};
+use crate::meter::{Files, Findings, Sheet, fold, printable, quoted, text, time};
+use crate::model::Scenario;
+
+/// One zone for each rule by which many countries change their clocks.
+const ZONES: [&str; 5] =
+    ["Europe/Berlin", "Europe/London", "Europe/Helsinki", "America/New_York", "Australia/Sydney"];
+/// The most lines under one heading of the account.
+const SHOWN: usize = 40;
+
+type Loaded = Result<(Scenario, Vec<String>), ScenarioError>;
+
+/// The text of a scenario of `files` that is to be saved as `out`, and what to tell the user.
+pub fn first_scenario(
+    files: &[PathBuf],
+    zone: Option<String>,
+    out: &Path,
+) -> Result<(String, String), String> {
+    zone.as_deref()
+        .map(time::zone)
+        .transpose()
+        .map_err(|problem| format!("--timezone: {problem}"))?;
+    let folder = out.parent().filter(|folder| folder.is_dir()).unwrap_or(Path::new("."));
+    let mut paths =
+        files.iter().map(|file| relative(file, folder)).collect::<Result<Vec<_>, _>>()?;
+    let mut seen = HashSet::new();
+    paths.retain(|path| seen.insert(path.clone()));
+    let is_of_batteries = |path: &String| {
+        Sheet::open(&folder.join(path), None, &["capacity_kwh"])
+            .is_ok_and(|sheet| sheet.header.has("capacity_kwh"))
+    };
+    let (batteries, paths): (Vec<_>, Vec<_>) = paths.into_iter().partition(is_of_batteries);
+    let sources = sources::read(folder, paths)?;
+    let mut outline = Outline::new(&sources);
+    if outline.buildings.is_empty() && outline.price.is_none() {
+        return Err("no column of these files looks like demand, generation or a price".into());
+    }
+    let mut open = Vec::new();
+    for path in &batteries {
+        add_batteries(&mut outline, path, folder, &mut open)?;
+    }
+
+    let name = out.file_stem().unwrap_or_default().to_string_lossy();
+    let load = |outline: &Outline| load::from_text(&outline.to_json(), &name, folder);
+    let lacks_clock = zone.is_none() && sources.iter().any(|source| source.survey.lacks_clock);
+    outline.zone = zone;
+    let mut loaded = load(&outline);
+    if let Err(error) = &loaded {
+        let zones = if lacks_clock {
+            ZONES.map(|zone| Some(zone.into())).into()
+        } else {
+            vec![outline.zone.clone()]
+        };
+        if let Some(better) = try_clocks(&outline, error, zones, load) {
+            (outline, loaded) = better;
+        }
+    }
+    if lacks_clock {
+        outline.assumed.push(match &outline.zone {
+            Some(zone) => format!("stamps that name no clock change as those of {zone} do"),
+            None => "stamps that name no clock are in UTC".into(),
+        });
+        open.push("\"timezone\": the meters' clock, like \"Europe/Berlin\"".into());
+    }
+    if loaded.as_ref().is_err_and(|error| fill_gaps(&mut outline, error)) {
+        loaded = load(&outline);
+    }
+    open.push(match outline.price {
+        Some(_) => {
+            "\"tariff\": buy and sell are both the file's price; give buy its fees with \"add\""
+                .into()
+        }
+        None => format!("\"tariff\": buy {BUY} and sell {SELL} per kWh only stand in for yours"),
+    });
+    if outline.buildings.is_empty() {
+        open.push("\"buildings\": no file has demand or generation".into());
+    }
+    if batteries.is_empty() {
+        open.push("\"battery\", for each building that has one".into());
+    }
+    Ok((outline.to_json(), account(out, outline, loaded, open)))
+}
+
+/// The path from `folder` to `file`, with `/` between its parts.
+fn relative(file: &Path, folder: &Path) -> Result<String, String> {
+    let explain = |path: &Path, error| format!("{}: {}", path.display(), text::explain(error));
+    let real = |path: &Path| path.canonicalize().map_err(|error| explain(path, error));
+    real(file)?;
+    // A link keeps its own name, which may say whose file it is.
+    let parent = file.parent().filter(|parent| parent.is_dir()).unwrap_or(Path::new("."));
+    let (target, folder) =
+        (real(parent)?.join(file.file_name().unwrap_or_default()), real(folder)?);
+    let shared = target.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
+    let up = folder.components().skip(shared).filter(|_| shared > 0).map(|_| Component::ParentDir);
+    let path: PathBuf = up.chain(target.components().skip(shared)).collect();
+    let path = path
+        .to_str()
+        .ok_or_else(|| format!("{}: its path is not UTF-8; rename it", file.display()))?;
+    Ok(path.replace(std::path::MAIN_SEPARATOR, "/"))
+}
+
+/// Gives the buildings what a file with a row for each says of them.
+fn add_batteries(
+    outline: &mut Outline,
+    path: &str,
+    folder: &Path,
+    open: &mut Vec<String>,
+) -> Result<(), String> {
+    let (mut findings, files) = (Findings::default(), Files::new(folder, time::HOUR));
+    let mut planner = Planner {
+        step_minutes: 60,
+        zone: None,
+        in_whole_currency: false,
+        files,
+        findings: &mut findings,
+    };
+    let spec = serde_json::from_value(json!({"csv": path})).map_err(|error| error.to_string())?;
+    let rows = member_table::read(spec, true, Place::Named(&"batteries"), &mut planner);
+    let (rows, warnings) = findings.finish(rows).map_err(|(problems, _)| problems.join("; "))?;
+    outline.assumed.extend(warnings);
+    outline.understood.push(format!("the batteries are those of {path}"));
+    let ids =
+        outline.buildings.iter().map(|building| fold(building["id"].as_str().unwrap_or_default()));
+    let places: HashMap<_, _> = ids.zip(0..).collect();
+    for row in rows {
+        let Some(building) =
+            places.get(&fold(&row.id)).map(|&index: &usize| &mut outline.buildings[index])
+        else {
+            open.push(format!(
+                "{}: no building is called {}, so its row is left out",
+                row.place,
+                quoted(&row.id)
+            ));
+            continue;
+        };
+        for (key, value) in
+            json!(row.terms).as_object().into_iter().flatten().filter(|(_, value)| !value.is_null())
+        {
+            building[key] = value.clone();
+        }
+        for (key, price) in ["buy", "sell", "sharing_fee"].into_iter().zip(row.prices) {
+            price.into_iter().for_each(|price| building["tariff"][key] = price.into());
+        }
+    }
+    Ok(())
+}
+
+/// Local stamps that span a change of the clocks show by which rule those change, and which end of
+/// an interval they mark. Gives the outline with the fewest problems, if any has fewer.
+fn try_clocks(
+    outline: &Outline,
+    error: &ScenarioError,
+    zones: Vec<Option<String>>,
+    load: impl Fn(&Outline) -> Loaded,
+) -> Option<(Outline, Loaded)> {
+    let mut with_ends = outline.clone();
+    with_ends.amend(error, |series, problems| {
+        let is_open = series.get("stamps").or(series.get("cumulative")).is_none();
+        let is_at_change = problems.iter().any(|problem| problem.contains("the clocks"));
+        (is_open && is_at_change)
+            .then(|| ("stamps", "end", "the stamps mark the ends of intervals".into()))
+    });
+    let (mut best, mut fewest) = (None, error.problems().len());
+    for (zone, outline) in zones.iter().flat_map(|zone| [(zone, outline), (zone, &with_ends)]) {
+        let mut outline = outline.clone();
+        outline.zone.clone_from(zone);
+        let loaded = load(&outline);
+        let problems = loaded.as_ref().map_or_else(|error| error.problems().len(), |_| 0);
+        if problems < fewest {
+            (best, fewest) = (Some((outline, loaded)), problems);
+        }
+        if fewest == 0 {
+            break;
+        }
+    }
+    best
+}
+
+/// Gives a rule to the series for which the `error` offers one. Says whether any got one.
+fn fill_gaps(outline: &mut Outline, error: &ScenarioError) -> bool {
+    outline.amend(error, |_, problems| {
+        // Of two rows that disagree, only the user knows which is right.
+        let is_offer =
+            |problem: &&str| problem.contains("set \"fill\"") && !problem.contains("duplicate");
+        let are_nights = problems.iter().all(|problem| problem.contains("\"fill\": \"zero\""));
+        let rule = if are_nights { "zero" } else { "linear" };
+        problems
+            .iter()
+            .all(is_offer)
+            .then(|| ("fill", rule, format!("missing readings are filled by the rule \"{rule}\"")))
+    })
+}
+
+fn account(out: &Path, mut outline: Outline, loaded: Loaded, mut open: Vec<String>) -> String {
+    let mut text = format!("Wrote {}\n", printable(out.display()));
+    let mut warnings = Vec::new();
+    match loaded {
+        Ok((scenario, notes)) => {
+            text += &format!("\n{}", Overview::new(&scenario, false));
+            outline.understood.splice(0..0, notes);
+            warnings = scenario.warnings;
+        }
+        Err(error) => {
+            open.splice(
+                0..0,
+                error.problems().iter().map(|problem| format!("before it runs: {problem}")),
+            );
+        }
+    }
+    let sections = [
+        ("Understood", outline.understood),
+        ("Assumed", outline.assumed),
+        ("Warnings", warnings),
+        ("Left to fill in", open),
+    ];
+    for (heading, mut lines) in sections.into_iter().filter(|(_, lines)| !lines.is_empty()) {
+        let mut seen = HashSet::new();
+        lines.retain(|line| seen.insert(line.clone()));
+        text += &format!("\n{heading}:\n");
+        text.extend(lines.iter().take(SHOWN).map(|line| format!("  {}\n", printable(line))));
+        if lines.len() > SHOWN {
+            text += &format!("  and {} more\n", lines.len() - SHOWN);
+        }
+    }
+    text
+}

@@ -1,0 +1,141 @@
+//! `gridpact init`.
+
+use std::fs;
+
+use crate::exports::{assert_buildings, assert_values, cases};
+use crate::period::{EVES, Period, Reading, ZONE};
+use crate::support::{Folder, assert_close, assert_says};
+
+#[test]
+fn a_first_scenario_reads_each_export_as_its_own_scenario_does() {
+    let (folder, cases) = (Folder::copy_of("tests/files"), cases());
+    let names = "utc-in-header ends-at-24 hour-numbers-autumn no-header register-rows tariff-columns \
+        running-total daily-reset-total unit-in-rows day-rows day-rows-channels nem12 twin-headers \
+        unnamed-notes day-totals-between off-grid-null state-changes times-as-columns \
+        stacked-headers enedis";
+    let others = [
+        ("green-button", "green-button.xml"),
+        ("workbook", "workbook.xlsx"),
+        ("file-per-period", "file-per-period-2.csv file-per-period-1.csv"),
+    ];
+    let files = names.split(' ').map(|name| (name, format!("{name}.csv")));
+    for (name, files) in files.chain(others.map(|(name, files)| (name, files.into()))) {
+        folder.succeeds(&format!("init {files} --out first.json"));
+        assert_buildings(&folder.view("first.json").0, &cases[name], name);
+    }
+    folder.succeeds("init utc-prices.csv day-rows.csv --timezone Europe/Paris --out first.json");
+    assert_values(&folder.view("first.json").0["buy"], &cases["utc-prices"]["buy"], "prices");
+}
+
+#[test]
+fn the_example_is_rebuilt_from_its_files_in_another_folder() {
+    let folder = Folder::copy_of("examples/meters");
+    let said = folder.succeeds(
+        "init demand.csv solar.csv batteries.csv --timezone Europe/Berlin --out new/first.json",
+    );
+    assert_eq!(
+        folder.view("new/first.json").0["buildings"],
+        folder.view("street.json").0["buildings"]
+    );
+    assert_says(
+        &said,
+        &[
+            "Understood:",
+            "read as kW",
+            "Assumed:",
+            "ends of intervals",
+            "Left to fill in:",
+            "\"tariff\"",
+        ],
+    );
+    assert_says(
+        &fs::read_to_string(folder.path("new/first.json")).unwrap(),
+        &["\"../demand.csv\""],
+    );
+    folder.succeeds("run new/first.json");
+}
+
+fn line(reading: &Reading) -> String {
+    format!("{},{}", reading.from("%F %R"), reading.kwh)
+}
+
+#[test]
+fn files_are_joined_by_the_names_in_them() {
+    let (period, folder) = (Period::summer(), Folder::new());
+    for name in ["mill-consumption", "barn_export_2025", "Mill-PV"] {
+        folder.write(&format!("{name}.csv"), period.file("time,kWh", line));
+    }
+    let said =
+        folder.succeeds("init mill-consumption.csv barn_export_2025.csv Mill-PV.csv --out s.json");
+    let view = folder.view("s.json");
+    assert_eq!(view.ids(), ["mill", "barn 2025"]);
+    assert_eq!(
+        [view.demand(0), view.generation(0), view.demand(1)],
+        [period.kwh(), period.kwh(), period.kwh()]
+    );
+    assert_says(&said, &["are in UTC", "\"timezone\""]);
+}
+
+#[test]
+fn another_years_sun_is_aligned() {
+    let folder = Folder::copy_of("tests/files");
+    let sun =
+        fs::read_to_string(folder.path("colon-stamps.csv")).unwrap().replace("2025061", "2019061");
+    folder.write("Timeseries.csv", sun);
+    let said =
+        folder.succeeds("init other-year.csv Timeseries.csv --timezone Europe/Rome --out s.json");
+    assert_close(
+        &folder.view("s.json").generation(0),
+        &folder.view("colon-stamps.json").generation(0),
+    );
+    assert_says(&said, &["of another year"]);
+}
+
+#[test]
+fn a_change_of_the_clocks_shows_the_zone_and_a_gap_is_filled_openly() {
+    let period = Period::new(EVES[2], 15);
+    let folder = Folder::with_meter(period.file("time,load", line));
+    assert_says(&folder.succeeds("init m.csv --out s.json"), &[ZONE]);
+    let view = folder.view("s.json");
+    period.assert_same(&view, &view.demand(0));
+
+    let summer = Period::summer();
+    folder.write(
+        "m.csv",
+        summer.file("time,load", |r| if r.number == 12 { String::new() } else { line(r) }),
+    );
+    assert_says(
+        &folder.succeeds("init m.csv --out s.json"),
+        &["filled by the rule \"linear\"", "filled 3 hours"],
+    );
+}
+
+#[test]
+fn what_only_the_user_can_settle_is_left_to_them() {
+    let period = Period::summer();
+    let folder = Folder::with_meter(period.file("time,load", line) + "2025-06-15 12:00,99\n");
+    assert_says(
+        &folder.succeeds("init m.csv --out s.json"),
+        &["before it runs", "line 74: a duplicate"],
+    );
+    assert_says(&folder.fails("validate s.json"), &["duplicate"]);
+}
+
+#[test]
+fn nothing_is_written_if_a_file_cannot_be_read() {
+    let folder = Folder::with_meter(Period::summer().file("time,load", line));
+    folder.write("notes.txt", "Call the installer\nabout the roof\n");
+    folder.write("volts.csv", Period::summer().file("time,Voltage", line));
+    for (arguments, phrase) in [
+        ("m.csv notes.txt", "notes.txt: no column holds times"),
+        ("m.csv absent.csv", "absent.csv: there is no such file"),
+        ("volts.csv", "looks like demand"),
+        ("m.csv --timezone Europe/Atlantis", "--timezone"),
+    ] {
+        assert_says(&folder.fails(&format!("init {arguments} --out s.json")), &[phrase]);
+        assert!(!folder.path("s.json").exists());
+    }
+    let before = fs::read(folder.path("m.csv")).unwrap();
+    assert_says(&folder.fails("init m.csv --out m.csv"), &["is an input"]);
+    assert_eq!(fs::read(folder.path("m.csv")).unwrap(), before);
+}
