@@ -22,6 +22,8 @@ mod log;
 mod meter;
 mod model;
 mod protocol;
+#[cfg(feature = "python")]
+mod python;
 mod report;
 mod roles;
 mod runtime;
@@ -33,7 +35,7 @@ pub use model::{
     Admm, Aggregate, Check, Clear, CurrentStep, ForecastSource, Guarantee, Key, Options, PairValue,
     Preset, Row, Scenario, Scheme, Secret, Settle, Share, Solver,
 };
-pub use scenario::ScenarioError;
+pub use scenario::{ScenarioError, builder};
 
 /// For this crate's own binary, benchmarks and tests. It is no part of the API, and may change at any time.
 #[doc(hidden)]

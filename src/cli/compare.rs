@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::{
     Failure,
+    caller::Caller,
     options::{Extent, Given},
     output::{self, Draft, Figures, Progress},
     print,
@@ -19,7 +20,7 @@ use crate::{
         self, advice,
         study::{Style, comparison_csv, comparison_table},
     },
-    study::{self, Outcome},
+    study::{self, Comparison, Outcome},
 };
 
 const EXAMPLES: &str = "\
@@ -89,10 +90,21 @@ pub fn json(result: &impl Serialize) -> Result<String, Failure> {
 impl Compare {
     pub fn execute(self) -> Result<(), Failure> {
         let whole = self.source.load()?;
-        let scenario = self.extent.part().of(&whole)?;
-        let options = self.flags.options(None, &scenario);
-        scenario.warnings().iter().for_each(warn);
-        warn_of_horizon(&scenario, &options);
+        whole.warnings().iter().for_each(warn);
+        let comparison = self.perform(&whole, &Progress::start())?;
+        print(match self.format {
+            Format { json: true, .. } => json(&comparison)?,
+            Format { csv: true, .. } => comparison_csv(&comparison),
+            _ => comparison_table(&comparison, self.format.style()),
+        })?;
+        verdict(comparison.entries.iter().map(|entry| &entry.outcome))
+    }
+
+    /// Runs the schemes on `whole`, and writes the files.
+    pub fn perform(&self, whole: &Scenario, caller: &dyn Caller) -> Result<Comparison, Failure> {
+        let scenario = self.extent.part().of(whole)?;
+        let options = caller.complete(self.flags.options(None, &scenario));
+        warn_of_horizon(&scenario, &options, caller);
         let in_out = |name| self.out.as_ref().map(|dir| Draft::create(dir.join(name)));
         let figures = Figures::begin(self.figures.as_deref())?;
         let page_file = in_out("report.html").transpose()?;
@@ -100,10 +112,9 @@ impl Compare {
         let json_file = in_out("compare.json").transpose()?;
 
         let chosen = self.schemes.as_deref().or(self.all.then_some(&study::SCHEMES));
-        let progress = Progress::start();
         let comparison =
-            study::compare_observed(&scenario, &options, chosen, &|share| progress.set(share));
-        drop(progress);
+            study::compare_observed(&scenario, &options, chosen, &|share| caller.progress(share));
+        caller.go_on()?;
         let outcomes = || comparison.entries.iter().map(|entry| &entry.outcome);
         if outcomes().all(|outcome| matches!(outcome, Outcome::Refused { .. })) {
             let reason = outcomes().find_map(Outcome::error).unwrap_or_default();
@@ -120,20 +131,15 @@ impl Compare {
             drafts.extend([page_file.fill(page)?, csv_file.fill(&csv)?, json_file.fill(&json)?]);
         }
         output::publish(drafts)?;
-        print(match self.format {
-            Format { json: true, .. } => json,
-            Format { csv: true, .. } => csv,
-            _ => comparison_table(&comparison, self.format.style()),
-        })?;
-        verdict(outcomes())
+        Ok(comparison)
     }
 }
 
 /// Warns if plans look too little ahead. The other advice for a run would not hold for all of a study's.
-pub fn warn_of_horizon(scenario: &Scenario, options: &Options) {
+pub fn warn_of_horizon(scenario: &Scenario, options: &Options, caller: &dyn Caller) {
     if !options.open_loop {
         let horizon_only = Options { horizon: options.horizon, ..Options::default() };
-        advice::before(scenario, &horizon_only).iter().for_each(warn);
+        advice::before(scenario, &horizon_only).into_iter().for_each(|text| caller.warn(text));
     }
 }
 

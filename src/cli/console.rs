@@ -3,7 +3,6 @@
 use std::{
     fmt::Display,
     io::{self, Write},
-    process::ExitCode,
 };
 
 use crate::{RunError, ScenarioError};
@@ -19,13 +18,13 @@ pub enum Failure {
 
 impl Failure {
     /// Tells the user, and returns the exit status.
-    pub fn report(self) -> ExitCode {
+    pub fn report(self) -> u8 {
         let (status, message) = match self {
             Self::Run(message) => (1, message),
             Self::Input(message) => (2, message),
         };
         let _ = writeln!(io::stderr(), "error: {message}");
-        ExitCode::from(status)
+        status
     }
 }
 

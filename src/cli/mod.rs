@@ -1,7 +1,8 @@
 //! The command line: arguments, files and exit codes.
 
 mod audit;
-mod compare;
+pub(crate) mod caller;
+pub(crate) mod compare;
 mod completions;
 mod console;
 mod demo;
@@ -12,16 +13,17 @@ mod list;
 mod numbers;
 mod options;
 mod output;
-mod run;
-mod size;
+pub(crate) mod run;
+pub(crate) mod size;
 mod source;
-mod sweep;
+pub(crate) mod sweep;
 mod validate;
 
-use std::{env, process::ExitCode};
+use std::{env, ffi::OsString, process::ExitCode};
 
 use clap::{CommandFactory, Parser, Subcommand};
-use console::{Failure, print, warn};
+pub(crate) use console::Failure;
+use console::{print, warn};
 
 use crate::meter::in_use;
 
@@ -63,14 +65,25 @@ enum Command {
     Completions(completions::Completions),
 }
 
+/// An error in the flags of a command that takes single values, in the command line's words.
+#[cfg(feature = "python")]
+pub(crate) fn explain(error: clap::Error) -> clap::Error {
+    numbers::explain(error, &Cli::command(), "run".as_ref())
+}
+
 /// Runs the command that the process was given.
 pub fn main() -> ExitCode {
-    in_use::track();
-    let cli = Cli::try_parse().unwrap_or_else(|error| {
-        let name = env::args_os().nth(1).unwrap_or_default();
+    execute(&Vec::from_iter(env::args_os())).into()
+}
+
+/// Runs a command line and returns its exit status. It takes over the process and its signals.
+pub(crate) fn execute(arguments: &[OsString]) -> u8 {
+    output::heed_signals();
+    let cli = Cli::try_parse_from(arguments).unwrap_or_else(|error| {
+        let name = arguments.get(1).cloned().unwrap_or_default();
         numbers::explain(error, &Cli::command(), &name).exit()
     });
-    let outcome = match cli.command {
+    let command = || match cli.command {
         Command::Run(command) => command.execute(),
         Command::Demo(command) => command.execute(),
         Command::Compare(command) => command.execute(),
@@ -83,5 +96,5 @@ pub fn main() -> ExitCode {
         Command::Validate(command) => command.execute(),
         Command::Completions(command) => command.execute(Cli::command()),
     };
-    outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+    in_use::track(&[], command).0.map_or_else(Failure::report, |()| 0)
 }

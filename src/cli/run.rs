@@ -9,6 +9,7 @@ use clap::Args;
 
 use super::{
     Failure,
+    caller::Caller,
     compare::json,
     options::{Extent, Given},
     output::{self, Batch, Draft, Figures, Progress},
@@ -17,7 +18,7 @@ use super::{
     warn,
 };
 use crate::{
-    Options, RunError, Scenario, Scheme, Simulation, Summary,
+    Options, Row, RunError, Scenario, Scheme, Simulation, Summary,
     report::{
         accounts::{MonthSheet, Months, statement},
         advice,
@@ -47,9 +48,9 @@ pub struct Run {
     #[command(flatten)]
     source: Source,
     #[command(flatten)]
-    extent: Extent,
+    pub extent: Extent,
     #[command(flatten)]
-    request: Request,
+    pub request: Request,
 }
 
 impl Run {
@@ -85,18 +86,48 @@ pub struct Request {
     flags: Given,
 }
 
+/// Takes each step's rows.
+pub type Keeper<'a> = &'a mut dyn FnMut(&[Row]);
+
+/// What is left of a run once its files are written.
+pub struct Finished<'a> {
+    pub summary: Summary,
+    pub months: Months<'a>,
+    /// `report.html`, if it was written or the result is kept.
+    #[cfg_attr(not(feature = "python"), expect(dead_code))]
+    pub page: Option<String>,
+}
+
 impl Request {
-    /// Simulates `scenario`. `credit` is owed for its data.
+    /// Simulates `scenario`, and prints the result. `credit` is owed for its data.
     pub fn execute(&self, scenario: &Scenario, credit: &str) -> Result<(), Failure> {
-        let options = self.flags.options(self.scheme, scenario);
         scenario.warnings().iter().for_each(warn);
-        Simulation::new(scenario, &options).check()?;
-        advice::before(scenario, &options).iter().for_each(warn);
         let logs_to_stdout = self.audit.as_deref().is_some_and(output::is_standard_output);
         if logs_to_stdout && self.json {
             let problem = "--audit and --json would share standard output: give --audit a file";
             return Err(Failure::Input(problem.into()));
         }
+        let Finished { summary, months, .. } =
+            self.perform(scenario, credit, &Progress::start(), None)?;
+        if logs_to_stdout {
+            let _ = io::stderr().write_all(self.describe(&summary, &months).as_bytes());
+            return Ok(());
+        }
+        print(if self.json { json(&summary)? } else { self.describe(&summary, &months) })
+    }
+
+    /// Simulates `scenario`, and writes the files. With a `keeper`, all of the result stays in memory.
+    pub fn perform<'a>(
+        &self,
+        scenario: &'a Scenario,
+        credit: &str,
+        caller: &dyn Caller,
+        mut keeper: Option<Keeper<'_>>,
+    ) -> Result<Finished<'a>, Failure> {
+        let (options, warn) =
+            (caller.complete(self.flags.options(self.scheme, scenario)), |text| caller.warn(text));
+        Simulation::new(scenario, &options).check()?;
+        advice::before(scenario, &options).into_iter().for_each(warn);
 
         let in_out = |name| self.out.as_ref().map(|dir| Draft::create(dir.join(name))).transpose();
         let pages = self.statements.as_ref().map(|_| statement::file_names(scenario));
@@ -112,23 +143,31 @@ impl Request {
             self.statements.as_ref().zip(pages).map(|(dir, pages)| Batch::begin(dir, &pages));
         let statements = statements.transpose()?;
 
-        let mut digest = (page_file.is_some() || figures.is_some()).then(|| Digest::new(scenario));
-        let mut months = Months::new(scenario, statements.is_some());
+        let has_page = page_file.is_some() || keeper.is_some();
+        let mut digest = (has_page || figures.is_some()).then(|| Digest::new(scenario));
+        let mut months = Months::new(scenario, statements.is_some() || keeper.is_some());
+        let mut observe = |rows: &[Row]| {
+            caller.progress((rows[0].step + 1) as f64 / scenario.steps() as f64);
+            keeper.iter_mut().for_each(|keep| keep(rows));
+        };
         let (summary, transcript) =
-            streams.fill(scenario, &options, &mut months, digest.as_mut())?;
+            streams.fill(scenario, &options, &mut months, digest.as_mut(), &mut observe)?;
+        caller.go_on()?;
 
         let Streams { schedule, months: months_file, log } = streams;
         let mut drafts: Vec<_> = [log, schedule, months_file].into_iter().flatten().collect();
+        let mut page = None;
         if let Some(digest) = &digest {
             let transcript = transcript.as_ref();
             let report = Report { summary: &summary, digest, months: &months, transcript, credit };
             if let Some(figures) = figures {
                 drafts.extend(figures.fill(report.figures())?);
             }
-            drafts.extend(page_file.map(|file| file.fill(report.page())).transpose()?);
+            page = has_page.then(|| report.page());
         }
-        let json = json(&summary)?;
-        drafts.extend(summary_file.map(|file| file.fill(&json)).transpose()?);
+        drafts
+            .extend(page_file.zip(page.as_ref()).map(|(file, page)| file.fill(page)).transpose()?);
+        drafts.extend(summary_file.map(|file| file.fill(json(&summary)?)).transpose()?);
         match statements {
             Some(batch) => {
                 batch.publish(|k| statement::page(scenario, &months, k, credit), drafts)?
@@ -141,12 +180,8 @@ impl Request {
         if let Some(path) = stale.filter(|path| path.exists()) {
             warn(format!("{} is not of this run, whose scenario has no start", path.display()));
         }
-        advice::after(&summary).iter().for_each(warn);
-        if logs_to_stdout {
-            let _ = io::stderr().write_all(self.describe(&summary, &months).as_bytes());
-            return Ok(());
-        }
-        print(if self.json { json } else { self.describe(&summary, &months) })
+        advice::after(&summary).into_iter().for_each(warn);
+        Ok(Finished { summary, months, page })
     }
 
     fn describe(&self, summary: &Summary, months: &Months<'_>) -> String {
@@ -168,13 +203,14 @@ struct Streams {
 }
 
 impl Streams {
-    /// Runs the simulation into them, into `months` and into `digest`.
+    /// Runs the simulation into them, into `months` and `digest`, and past `observe`.
     fn fill(
         &mut self,
         scenario: &Scenario,
         options: &Options,
         months: &mut Months<'_>,
         mut digest: Option<&mut Digest<'_>>,
+        observe: Keeper<'_>,
     ) -> Result<(Summary, Option<Transcript>), Failure> {
         let schedule = self.schedule.as_mut().map(|file| Schedule::new(scenario, file));
         let mut schedule = schedule.transpose().map_err(output::write_failure)?;
@@ -183,9 +219,8 @@ impl Streams {
             (sheet.transpose().map_err(output::write_failure)?, self.log.as_mut());
         let mut transcript =
             (log.is_some() && digest.is_some()).then(|| Transcript::new(scenario, options));
-        let progress = Progress::start();
         let mut simulation = Simulation::new(scenario, options).on_step(|rows| {
-            progress.set((rows[0].step + 1) as f64 / scenario.steps() as f64);
+            observe(rows);
             digest.iter_mut().for_each(|digest| digest.add(rows));
             if let (Some(month), Some(sheet)) = (months.add(rows), &mut sheet) {
                 sheet.add(month)?;

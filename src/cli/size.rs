@@ -6,6 +6,7 @@ use clap::Args;
 
 use super::{
     Failure,
+    caller::Caller,
     compare::json,
     list::Item,
     options::{Extent, Given},
@@ -15,9 +16,9 @@ use super::{
     warn,
 };
 use crate::{
-    Scheme,
+    Scenario, Scheme,
     report::{advice, sizing},
-    study::{self, MOST_SIZES, Offer},
+    study::{self, MOST_SIZES, Offer, Sizing},
 };
 
 const EXAMPLES: &str = "\
@@ -82,8 +83,16 @@ pub struct Size {
 
 impl Size {
     pub fn execute(self) -> Result<(), Failure> {
+        let whole = self.source.load()?;
+        whole.warnings().iter().for_each(warn);
+        let sizing = self.perform(&whole, &Progress::start())?;
+        print(if self.json { json(&sizing)? } else { sizing::table(&sizing) })
+    }
+
+    /// Tries the sizes on `whole`, and writes the files.
+    pub fn perform(&self, whole: &Scenario, caller: &dyn Caller) -> Result<Sizing, Failure> {
         let capacities = capacities(&self.battery)?;
-        let Self {
+        let &Self {
             cost_per_kwh,
             power_kw,
             efficiency,
@@ -92,19 +101,16 @@ impl Size {
             ..
         } = self;
         let offer = Offer { cost_per_kwh, power_kw, efficiency, lifetime_years, discount_rate };
-        let whole = self.source.load()?;
-        let scenario = self.extent.part().of(&whole)?;
-        let options = self.flags.options(self.scheme, &scenario);
-        scenario.warnings().iter().for_each(warn);
+        let scenario = self.extent.part().of(whole)?;
+        let options = caller.complete(self.flags.options(self.scheme, &scenario));
         let in_out = |name| self.out.as_ref().map(|dir| Draft::create(dir.join(name))).transpose();
         let figures = Figures::begin(self.figures.as_deref())?;
         let files = in_out("report.html")?.zip(in_out("size.json")?);
 
-        let progress = Progress::start();
         let sizing = study::size_observed(&scenario, &options, &offer, &capacities, &|share| {
-            progress.set(share)
+            caller.progress(share)
         })?;
-        drop(progress);
+        caller.go_on()?;
 
         let json = json(&sizing)?;
         let mut drafts =
@@ -113,8 +119,9 @@ impl Size {
             drafts.extend([page_file.fill(sizing::page(&sizing))?, json_file.fill(&json)?]);
         }
         output::publish(drafts)?;
-        advice::idle_options(&scenario, &options).iter().chain(&sizing.warnings).for_each(warn);
-        print(if self.json { json } else { sizing::table(&sizing) })
+        let idle = advice::idle_options(&scenario, &options).into_iter();
+        idle.chain(sizing.warnings.clone()).for_each(|text| caller.warn(text));
+        Ok(sizing)
     }
 }
 

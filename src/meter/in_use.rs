@@ -3,10 +3,9 @@
 //! Every input is opened by `text::open` and every output begun by the command line's `Draft`. Both
 //! report here, and whichever comes second for a file is refused. A new command needs to do nothing.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
-
-use parking_lot::Mutex;
 
 /// What a command does with a file.
 #[derive(Clone, Copy, PartialEq)]
@@ -15,20 +14,31 @@ pub enum Access {
     Write,
 }
 
-/// Nothing until [`track`] is called: a program that uses the library lives on, and may well
-/// rewrite a file that it has read.
-static FILES: Mutex<Option<BTreeMap<Identity, Access>>> = Mutex::new(None);
+type Files = BTreeMap<Identity, (Access, PathBuf)>;
 
-/// From now on, remembers each file of this process.
-pub fn track() {
-    FILES.lock().get_or_insert_default();
+thread_local! {
+    /// Nothing outside [`track`]: a program that uses the library lives on, and may well rewrite a
+    /// file that it has read.
+    static FILES: RefCell<Option<Files>> = const { RefCell::new(None) };
+}
+
+/// Does a `command` that has already read `inputs`, and opens its files on this thread. Returns its
+/// result, and all of its inputs.
+pub fn track<T>(inputs: &[PathBuf], command: impl FnOnce() -> T) -> (T, Vec<PathBuf>) {
+    let read = |path: &PathBuf| Some((identity(path)?, (Access::Read, path.clone())));
+    let outer = FILES.replace(Some(inputs.iter().filter_map(read).collect()));
+    let result = command();
+    let files = FILES.replace(outer).unwrap_or_default().into_values();
+    let inputs = files.filter(|(access, _)| *access == Access::Read);
+    (result, inputs.filter_map(|(_, path)| std::path::absolute(path).ok()).collect())
 }
 
 /// Notes an `access` to the file at `path`, unless it is in use the other way.
 pub fn claim(path: &Path, access: Access) -> Result<(), &'static str> {
-    let mut files = FILES.lock();
-    let Some(files) = files.as_mut() else { return Ok(()) };
-    match identity(path).map(|file| *files.entry(file).or_insert(access)) {
+    let first = FILES.with_borrow_mut(|files| {
+        Some(files.as_mut()?.entry(identity(path)?).or_insert((access, path.into())).0)
+    });
+    match first {
         Some(first) if first != access => Err(
             "is an input of this command, and an output would replace it: write to another file",
         ),

@@ -1,5 +1,6 @@
 /// A battery with the dynamics (1). Limits apply on the building's side of the losses.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Battery {
     /// The most that it stores, in kWh. May be 0.
     pub capacity_kwh: f64,

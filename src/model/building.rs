@@ -4,6 +4,7 @@ use super::{Battery, Connection, OwnTariff, Series};
 
 /// What a building expects of its demand or generation, in kWh per step.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub enum Forecast {
     /// The actual values.
     Exact,
@@ -31,6 +32,7 @@ impl Forecast {
 
 /// A building's private data. Cheap to clone.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Building {
     /// Not empty, and unique in its scenario. Any text: escape it wherever it is written.
     pub id: Arc<str>,

@@ -2,6 +2,7 @@ use std::sync::Arc;
 
 /// One finite value per step of the scenario. Cheap to clone.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Series(Arc<[f64]>);
 
 impl Series {

@@ -4,6 +4,7 @@ use super::Series;
 
 /// The grid's prices per kWh, which everybody knows. `sell ≤ buy` at every step.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Tariff {
     /// Paid for energy from the grid.
     pub buy: Series,
@@ -18,6 +19,7 @@ pub struct Tariff {
 /// A building's private prices per kWh. Where one is `None`, that of the [`Tariff`] holds, and
 /// with those filled in `sell ≤ buy` at every step.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct OwnTariff {
     /// Paid for energy from the grid.
     pub buy: Option<Series>,

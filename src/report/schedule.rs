@@ -7,7 +7,8 @@ use std::{
 
 use crate::model::{Row, Scenario};
 
-const HEADER: &str = "step,time,building,coalition,demand_kwh,generation_kwh,charge_kwh,discharge_kwh,soc_kwh,\
+/// Four columns of labels, and then the [`figures`].
+pub const HEADER: &str = "step,time,building,coalition,demand_kwh,generation_kwh,charge_kwh,discharge_kwh,soc_kwh,\
     coalition_kwh,grid_kwh,grid_cost,alone_cost,bill,baseline_cost,baseline_grid_kwh,key_cost,curtailed_kwh,fee,\
     wear_cost";
 
@@ -17,6 +18,28 @@ pub fn inert(text: &str) -> Cow<'_, str> {
     let is_active = text.starts_with(['\t', '\r', '\n', '\''])
         || text.trim_start().starts_with(['=', '+', '-', '@']);
     if is_active { format!("'{text}").into() } else { text.into() }
+}
+
+/// A row's energies and money, in the order of their columns.
+pub fn figures(row: &Row) -> [f64; 16] {
+    [
+        row.demand_kwh,
+        row.generation_kwh,
+        row.charge_kwh,
+        row.discharge_kwh,
+        row.soc_kwh,
+        row.coalition_kwh,
+        row.grid_kwh,
+        row.grid_cost,
+        row.alone_cost,
+        row.bill,
+        row.baseline_cost,
+        row.baseline_grid_kwh,
+        row.key_cost,
+        row.curtailed_kwh,
+        row.fee,
+        row.wear_cost,
+    ]
 }
 
 /// Streams a run's rows.
@@ -45,24 +68,7 @@ impl<'a, W: Write> Schedule<'a, W> {
             for text in [&step[..], &time, &self.ids[row.building], &self.ids[row.coalition]] {
                 self.csv.write_field(text)?;
             }
-            for value in [
-                row.demand_kwh,
-                row.generation_kwh,
-                row.charge_kwh,
-                row.discharge_kwh,
-                row.soc_kwh,
-                row.coalition_kwh,
-                row.grid_kwh,
-                row.grid_cost,
-                row.alone_cost,
-                row.bill,
-                row.baseline_cost,
-                row.baseline_grid_kwh,
-                row.key_cost,
-                row.curtailed_kwh,
-                row.fee,
-                row.wear_cost,
-            ] {
+            for value in figures(row) {
                 self.csv.write_field(if value == 0.0 { "0" } else { number.format(value) })?;
             }
             self.csv.write_record(None::<&[u8]>)?;

@@ -100,7 +100,7 @@ pub(super) fn run(
             Ok(())
         }
     };
-    let outcome = runtime::run(layout, roles, receive, log);
+    let outcome = runtime::run(layout, roles, receive, log, &options.stop);
     let step = collector.complete_steps();
     let traffic = outcome.map_err(|failure| explain(failure, scenario, step))?;
     if step < scenario.steps() {

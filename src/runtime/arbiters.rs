@@ -53,12 +53,13 @@ struct Mailboxes {
 }
 
 /// Runs the actors of `layout`, each arbiter on a thread of its own. The caller's thread hands their
-/// reports to `receive`, and `log` gets every message.
+/// reports to `receive`, and `log` gets every message. Setting `stop` refuses all further reports.
 pub fn run<R: Send + 'static, S: Scripts>(
     layout: Layout,
     scripts: impl Fn(Reporter<R>) -> S + Sync,
     mut receive: impl FnMut(R) -> io::Result<()>,
     log: Option<Sender<Batch>>,
+    stop: &AtomicBool,
 ) -> Result<Traffic, Failure> {
     let (exchange, mailboxes) = open_mailboxes(layout);
     let ((events, reported), scripts) = (bounded(16), &scripts);
@@ -88,8 +89,9 @@ pub fn run<R: Send + 'static, S: Scripts>(
             Ok(())
         });
         drop((events, log));
-        let mut has_finished =
-            started.map_err(Failure::Start).and_then(|()| watch(&exchange, &reported, &mut take));
+        let mut has_finished = started
+            .map_err(Failure::Start)
+            .and_then(|()| watch(&exchange, &reported, stop, &mut take));
         exchange.is_stopping.store(true, Relaxed);
         drop(stops);
         if matches!(has_finished, Ok(true)) {
@@ -176,11 +178,16 @@ fn work(
 fn watch<R>(
     exchange: &Exchange,
     reported: &Receiver<Event<R>>,
+    stop: &AtomicBool,
     mut take: impl FnMut(Event<R>) -> Result<bool, Failure>,
 ) -> Result<bool, Failure> {
     let mut idle_at = None;
     loop {
-        match reported.recv_timeout(WATCH) {
+        let event = reported.recv_timeout(WATCH);
+        if stop.load(Relaxed) {
+            return Err(Failure::Report(io::Error::other("the run was stopped")));
+        }
+        match event {
             Ok(event) => {
                 if take(event)? {
                     return Ok(true);

@@ -7,7 +7,8 @@ use serde_json::{Map, Value};
 use super::format::ScenarioSpec;
 use crate::meter::quoted;
 
-static SCHEMA: LazyLock<Value> = LazyLock::new(|| schemars::schema_for!(ScenarioSpec).into());
+/// The format's JSON Schema.
+pub static SCHEMA: LazyLock<Value> = LazyLock::new(|| schemars::schema_for!(ScenarioSpec).into());
 
 /// A change as it was typed.
 #[derive(Clone, Copy)]

@@ -81,22 +81,53 @@ fn load(path: &Path, changes: &[Change]) -> Result<Noted, ScenarioError> {
     if guessed {
         findings.warn(Place::Top, "it is not UTF-8, and is read as windows-1252");
     }
-    let mut spec = json::parse(&json).map_err(|error| match guessed {
+    let spec = json::parse(&json).map_err(|error| match guessed {
         true => ScenarioError::new(format_args!("it is not UTF-8, so save it as that; {error}")),
         false => error,
     })?;
-    let mut amendments = Amendments::default();
-    // A tree of values takes several times the memory of the specs, so it is made only for changes.
-    if !changes.is_empty() && matches!(spec, Field::Given(_)) {
-        let mut tree = json::parse(&json)?;
-        amendments = Amendments::new(&mut tree, changes, &mut findings);
-        spec = Field::deserialize(tree).map_err(ScenarioError::new)?;
-    }
+    let (spec, amendments) = amend(spec, &json, changes, &mut findings)?;
     drop(json);
     drop(bytes);
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let name = name.trim_end_matches(".gz").trim_end_matches(".json");
     finish(spec, name, path.parent().unwrap_or(path), &amendments, findings)
+}
+
+/// The `spec` that was read from `json`, with those of `changes` that can be made at once.
+fn amend<'a>(
+    spec: Field<ScenarioSpec>,
+    json: &str,
+    changes: &[Change<'a>],
+    findings: &mut Findings,
+) -> Result<(Field<ScenarioSpec>, Amendments<'a>), ScenarioError> {
+    // A tree of values takes several times the memory of the specs, so it is made only for changes.
+    if changes.is_empty() || !matches!(spec, Field::Given(_)) {
+        return Ok((spec, Amendments::default()));
+    }
+    let mut tree = json::parse(json)?;
+    let amendments = Amendments::new(&mut tree, changes, findings);
+    Ok((Field::deserialize(tree).map_err(ScenarioError::new)?, amendments))
+}
+
+/// The scenario in `json` with `texts` as changes. Its paths are relative to `folder`.
+#[cfg(feature = "python")]
+pub fn from_changed_text(
+    json: &str,
+    folder: &Path,
+    texts: &[String],
+) -> Result<Scenario, ScenarioError> {
+    let changes = texts.iter().map(|text| Change::parse(text).map_err(ScenarioError::new));
+    let (changes, mut findings) = (changes.collect::<Result<Vec<_>, _>>()?, Findings::default());
+    let (spec, amendments) = amend(json::parse(json)?, json, &changes, &mut findings)?;
+    let (scenario, _) = finish(spec, "scenario", folder, &amendments, findings)?;
+    Ok(Scenario { changes: texts.to_vec(), ..scenario })
+}
+
+/// The scenario that a program has specified.
+pub fn from_spec(spec: ScenarioSpec) -> Result<Scenario, ScenarioError> {
+    let (amendments, findings) = Default::default();
+    finish(Field::Given(spec), "scenario", Path::new(""), &amendments, findings)
+        .map(|(scenario, _)| scenario)
 }
 
 fn finish(

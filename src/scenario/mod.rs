@@ -5,6 +5,7 @@
 
 mod amend;
 mod build;
+pub mod builder;
 mod change;
 mod contracts;
 mod draft;
@@ -27,3 +28,5 @@ mod time_of_use;
 
 pub use error::ScenarioError;
 pub(crate) use overview::Overview;
+#[cfg(feature = "python")]
+pub(crate) use {change::SCHEMA, load::from_changed_text};

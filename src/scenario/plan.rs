@@ -262,7 +262,8 @@ impl Planner<'_> {
                 0 => String::new(),
                 more => format!(" (and {more} more values)"),
             };
-            let problem = format!("is {stray}{others}; every step needs a number, without quotes");
+            let mend = if stray.starts_with("the text") { ", without quotes" } else { "" };
+            let problem = format!("is {stray}{others}; every step needs a number{mend}");
             self.findings.error(place.item(first), problem);
         }
         if numbers.values.is_empty() {

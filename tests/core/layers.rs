@@ -6,7 +6,7 @@ use std::{
     path::Path,
 };
 
-const LAYERS: [&str; 13] = [
+const LAYERS: [&str; 14] = [
     "model",
     "solve",
     "coalition",
@@ -20,6 +20,7 @@ const LAYERS: [&str; 13] = [
     "experiment",
     "report",
     "cli",
+    "python",
 ];
 
 type ModulePath = Vec<String>;

@@ -1,5 +1,6 @@
 //! Reading, validating, importing and generating scenarios. All data here is synthetic.
 
+mod builder;
 mod changes;
 mod citylearn;
 mod clocks;

@@ -16,3 +16,4 @@ pub use draft::{Draft, claim, publish, write_failure};
 pub use figures::Figures;
 pub use progress::Progress;
 pub use target::is_standard_output;
+pub use temp_files::heed_signals;

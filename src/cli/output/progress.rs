@@ -32,6 +32,11 @@ impl Progress {
         }
     }
 
+    /// Takes the bar away for good, if it has appeared.
+    pub fn clear(&self) {
+        self.bar.get().into_iter().for_each(ProgressBar::finish_and_clear);
+    }
+
     fn show(&self, share: f64, elapsed: Duration) {
         if elapsed < PATIENCE || share <= 0.0 || share >= 1.0 {
             return;

@@ -4,6 +4,7 @@ use std::{
     fs::{self, File, TryLockError},
     io,
     path::{Path, PathBuf},
+    sync::atomic::{AtomicBool, Ordering::Relaxed},
     thread,
     time::Duration,
 };
@@ -23,6 +24,14 @@ struct TempFiles {
 
 static TEMP_FILES: Mutex<TempFiles> =
     Mutex::new(TempFiles { files: Vec::new(), folders: Vec::new() });
+
+/// Off within another program, such as Python, whose signals are its own.
+static HEEDS_SIGNALS: AtomicBool = AtomicBool::new(false);
+
+/// Lets a signal that ends this process first remove its temporary files.
+pub fn heed_signals() {
+    HEEDS_SIGNALS.store(true, Relaxed);
+}
 
 impl TempFiles {
     /// Removes the temporary files that `is_done` picks, and the folders that this leaves empty.
@@ -95,7 +104,9 @@ impl Temporary {
 
     fn create(target: &Path, make: impl Fn(&Path) -> io::Result<File>) -> io::Result<(File, Self)> {
         #[cfg(unix)]
-        signals::watch();
+        if HEEDS_SIGNALS.load(Relaxed) {
+            signals::watch();
+        }
         let mut temp_files = TEMP_FILES.lock();
         temp_files.create(target, make).inspect_err(|_| temp_files.clear(|_| false))
     }

@@ -1,7 +1,5 @@
 //! `--set PATH=LIST`: a scenario for each combination of the values.
 
-use std::path::PathBuf;
-
 use crate::{
     Scenario,
     cli::{Failure, list::Item},
@@ -12,13 +10,17 @@ use crate::{
 /// The most changed scenarios. Each is read from its files before the first run.
 const MOST: usize = 1000;
 
-/// Each file with each combination of `lists`. The last list turns fastest.
-pub fn load(files: &[PathBuf], lists: &[String]) -> Result<Vec<Scenario>, Failure> {
+/// Each file with each combination of `lists`, as `read` loads it. The last list turns fastest.
+pub fn load<F, E: From<Failure>>(
+    files: &[F],
+    lists: &[String],
+    read: impl Fn(&F, &[String]) -> Result<Scenario, E>,
+) -> Result<Vec<Scenario>, E> {
     let combinations = combine(lists, files.len())?;
     let mut scenarios: Vec<Scenario> = Vec::new();
     for (file, changes) in files.iter().flat_map(|file| combinations.iter().map(move |c| (file, c)))
     {
-        let mut scenario = Scenario::load_with(file, changes)?;
+        let mut scenario = read(file, changes)?;
         scenarios.last().iter().for_each(|earlier| share_readings(&mut scenario, earlier));
         scenarios.push(scenario);
     }

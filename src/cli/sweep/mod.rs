@@ -1,7 +1,7 @@
 //! `gridpact sweep`.
 
 mod axes;
-mod changes;
+pub mod changes;
 mod journal;
 mod shard;
 
@@ -16,6 +16,7 @@ use serde::Serialize;
 
 use super::{
     Failure,
+    caller::Caller,
     compare::{Format, json, verdict, warn_of_horizon},
     output::{self, Draft, Figures, Progress},
     print, warn,
@@ -104,24 +105,18 @@ struct Document<'a> {
 
 impl Sweep {
     pub fn execute(self) -> Result<(), Failure> {
-        let sweep = self.plan()?;
-        let sheet = Sheet::new(&sweep);
-        let runs = (0..sweep.runs()).filter(|&run| self.shard.is_none_or(|shard| shard.has(run)));
-        let runs: Vec<usize> = runs.collect();
-        let figures = Figures::begin(self.figures.as_deref())?;
-        let records = match &self.out {
-            Some(folder) => self.run_into(folder, &sweep, &sheet, &runs)?,
-            None => complete(&sweep, &runs, Records::new(), |_| Ok(()))?,
+        let read = |file: &PathBuf, changes: &[String]| {
+            Scenario::load_with(file, changes).map_err(Failure::from)
         };
-        if let Some(figures) = figures {
-            let drafts = figures.fill(report::sweep::figures(&sweep, &records))?;
-            if drafts.is_empty() {
-                warn(
-                    "--figures has nothing to draw: vary a number such as --max-size, or add --leak",
-                );
-            }
-            output::publish(drafts)?;
-        }
+        let scenarios = changes::load(&self.scenarios, &self.changes, read)?;
+        let mut said = HashSet::new();
+        let warnings = scenarios.iter().flat_map(Scenario::warnings);
+        warnings.filter(|text| said.insert(*text)).for_each(warn);
+        let terminal = Progress::start();
+        let sweep = self.plan(scenarios, &terminal)?;
+        let sheet = Sheet::new(&sweep);
+        let records = self.perform(&sweep, &sheet, &terminal)?;
+        terminal.clear();
         print(match self.format {
             Format { json: true, .. } => {
                 json(&Document { version: study::VERSION, runs: sweep.runs(), rows: &records })?
@@ -133,21 +128,27 @@ impl Sweep {
                 sweep_table(&sweep, &records, style, if is_cut { SHOWN } else { usize::MAX })
             }
         })?;
-        let reach = |record: &&Record| (record.options.open_loop, record.options.horizon);
-        if let Some(farthest) = records.iter().max_by_key(reach) {
-            warn_of_horizon(sweep.scenario(farthest.run), &farthest.options);
-        }
-        let outcomes = || records.iter().map(|record| &record.outcome);
-        let refused =
-            outcomes().filter(|outcome| matches!(outcome, Outcome::Refused { .. })).count();
-        if refused > 0 {
-            warn(format!("{refused} of {} runs were refused; their rows say why", records.len()));
-        }
-        verdict(outcomes())
+        remark(&sweep, &records, &terminal)
     }
 
-    /// The sweep that the arguments describe, if any of its runs can be done.
-    fn plan(&self) -> Result<study::Sweep, Failure> {
+    /// The grid that the arguments describe, on `scenarios`.
+    pub fn plan(
+        &self,
+        scenarios: Vec<Scenario>,
+        caller: &dyn Caller,
+    ) -> Result<study::Sweep, Failure> {
+        let options = Options { threads: self.threads.map(usize::from), ..Options::default() };
+        let sweep = self.axes.apply(study::Sweep::new(scenarios, &caller.complete(options)))?;
+        Ok(if self.leak || self.no_leak { sweep.leak(self.leak) } else { sweep })
+    }
+
+    /// Does the runs, unless none of them can be done, and writes the files.
+    pub fn perform(
+        &self,
+        sweep: &study::Sweep,
+        sheet: &Sheet,
+        caller: &dyn Caller,
+    ) -> Result<Vec<Record>, Failure> {
         let is_csv = |path: &&PathBuf| path.extension().is_some_and(|end| end == "csv");
         if let Some(path) = self.out.as_ref().filter(is_csv).filter(|path| !path.is_dir()) {
             let path = path.display();
@@ -155,22 +156,25 @@ impl Sweep {
                 "--out takes a folder, not {path}: name one to get sweep.csv in it, or use --csv"
             )));
         }
-        let scenarios = changes::load(&self.scenarios, &self.changes)?;
-        let mut said = HashSet::new();
-        scenarios
-            .iter()
-            .flat_map(Scenario::warnings)
-            .filter(|text| said.insert(*text))
-            .for_each(warn);
-        let options = Options { threads: self.threads.map(usize::from), ..Options::default() };
-        let mut sweep = self.axes.apply(study::Sweep::new(scenarios, &options))?;
-        if self.leak || self.no_leak {
-            sweep = sweep.leak(self.leak);
-        }
         if !(0..sweep.runs()).any(|run| sweep.check(run).is_ok()) {
             sweep.check(0)?;
         }
-        Ok(sweep)
+        let runs = (0..sweep.runs()).filter(|&run| self.shard.is_none_or(|shard| shard.has(run)));
+        let runs: Vec<usize> = runs.collect();
+        let figures = Figures::begin(self.figures.as_deref())?;
+        let records = match &self.out {
+            Some(folder) => self.run_into(folder, sweep, sheet, &runs, caller)?,
+            None => complete(sweep, &runs, Records::new(), caller, |_| Ok(()))?,
+        };
+        if let Some(figures) = figures {
+            let drafts = figures.fill(report::sweep::figures(sweep, &records))?;
+            if drafts.is_empty() {
+                let mend = "vary a number such as --max-size, or add --leak";
+                caller.warn(format!("--figures has nothing to draw: {mend}"));
+            }
+            output::publish(drafts)?;
+        }
+        Ok(records)
     }
 
     /// Does those of `runs` that `folder` lacks, and publishes them all.
@@ -180,6 +184,7 @@ impl Sweep {
         sweep: &study::Sweep,
         sheet: &Sheet,
         runs: &[usize],
+        caller: &dyn Caller,
     ) -> Result<Vec<Record>, Failure> {
         let stem = self.shard.map_or(journal::WHOLE.into(), |shard| shard.to_string());
         let (mut journal, known) = Journal::open(folder, &stem, sheet)?;
@@ -196,7 +201,7 @@ impl Sweep {
         let csv_file = Draft::create(folder.join(format!("{stem}.csv")))?;
         let page_file = self.shard.is_none().then(|| Draft::create(folder.join("report.html")));
         let page_file = page_file.transpose()?;
-        let records = complete(sweep, runs, known, |record| journal.add(record))?;
+        let records = complete(sweep, runs, known, caller, |record| journal.add(record))?;
         let page_file =
             page_file.map(|file| file.fill(report::sweep::page(sweep, &records))).transpose()?;
         let csv_file = csv_file.fill(sheet.header())?.fill(sheet.rows(&records))?;
@@ -206,22 +211,43 @@ impl Sweep {
     }
 }
 
+/// Says what is to be said of a finished sweep, and fails if one of its runs did.
+pub fn remark(
+    sweep: &study::Sweep,
+    records: &[Record],
+    caller: &dyn Caller,
+) -> Result<(), Failure> {
+    let reach = |record: &&Record| (record.options.open_loop, record.options.horizon);
+    if let Some(farthest) = records.iter().max_by_key(reach) {
+        warn_of_horizon(sweep.scenario(farthest.run), &farthest.options, caller);
+    }
+    let outcomes = || records.iter().map(|record| &record.outcome);
+    let refused = outcomes().filter(|outcome| matches!(outcome, Outcome::Refused { .. })).count();
+    if refused > 0 {
+        caller
+            .warn(format!("{refused} of {} runs were refused; their rows say why", records.len()));
+    }
+    verdict(outcomes())
+}
+
 /// The records of `runs`, in order: those that are `known`, and the rest, each shown to `keep` when done.
 fn complete(
     sweep: &study::Sweep,
     runs: &[usize],
     mut known: Records,
+    caller: &dyn Caller,
     mut keep: impl FnMut(&Record) -> Result<(), Failure>,
 ) -> Result<Vec<Record>, Failure> {
     let due: Vec<usize> = runs.iter().copied().filter(|run| !known.contains_key(run)).collect();
-    let (progress, mut done) = (Progress::start(), 0.0);
+    let mut done = 0.0;
     let work: f64 = due.iter().map(|&run| sweep.work(run)).sum();
-    sweep.run_each(due, |record| {
+    caller.run_each(sweep, due, &mut |record| {
+        caller.go_on()?;
         done += sweep.work(record.run);
-        progress.set(done / work);
+        caller.progress(done / work);
         keep(&record)?;
         known.insert(record.run, record);
-        Ok::<_, Failure>(())
+        Ok(())
     })?;
     Ok(runs.iter().filter_map(|run| known.remove(run)).collect())
 }

@@ -92,9 +92,9 @@ impl Settings {
         if let Some(Ok(time)) = settings["horizon"].as_str().map(str::parse::<Horizon>) {
             settings["horizon"] = time.steps(scenario.step_minutes).into();
         }
-        let Options { secret, pair_value, threads, shuffle, .. } = self.unstored.clone();
+        let Options { secret, pair_value, threads, shuffle, stop, .. } = self.unstored.clone();
         // Only a number that is not finite fails to come back, and a run refuses it.
         let options = Options::deserialize(&settings).unwrap_or_else(|_| self.unstored.clone());
-        Options { secret, pair_value, threads, shuffle, ..options }
+        Options { secret, pair_value, threads, shuffle, stop, ..options }
     }
 }

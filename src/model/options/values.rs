@@ -1,5 +1,7 @@
 //! Every option, its default, and what is in force when they are taken together.
 
+use std::sync::{Arc, atomic::AtomicBool};
+
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -85,6 +87,9 @@ pub struct Options {
     /// Delivers messages in an order shuffled with this seed. Results do not depend on it.
     #[serde(skip)]
     pub shuffle: Option<u64>,
+    /// Once another thread sets this, runs end with an error, in the middle of a step too.
+    #[serde(skip)]
+    pub(crate) stop: Arc<AtomicBool>,
 }
 
 impl Default for Options {
@@ -121,6 +126,7 @@ impl Default for Options {
             pair_value: None,
             threads: None,
             shuffle: None,
+            stop: Arc::default(),
         }
     }
 }

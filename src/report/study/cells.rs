@@ -87,18 +87,24 @@ pub fn csv<R: AsRef<[String]>>(rows: impl IntoIterator<Item = R>) -> String {
     String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
 }
 
-/// `compare.csv`: a row for each scheme, with the settings as a sweep has them.
-pub fn comparison_csv(comparison: &Comparison) -> String {
+/// The columns and rows of `compare.csv`: a row for each scheme, with the settings as a sweep has them.
+pub fn of_comparison(comparison: &Comparison) -> (Vec<String>, Vec<Cells>) {
     let results = format!("status,{MEASURES},share_of_centralised,error,currency,version");
     let changed = change_columns([&comparison.changes[..]]);
-    let columns: Vec<_> =
-        settings().chain(changed).chain(results.split(',').map(String::from)).collect();
+    let columns = settings().chain(changed).chain(results.split(',').map(String::from)).collect();
     let mut common = of(comparison);
     common.extend(changes(&comparison.changes));
     common.extend(of(&comparison.options));
-    let rows = comparison.entries.iter().map(|entry| {
-        let own = of(entry);
-        columns.iter().map(|name| cell(own.get(name).or(common.get(name)))).collect()
-    });
+    let rows = comparison
+        .entries
+        .iter()
+        .map(|entry| common.clone().into_iter().chain(of(entry)).collect());
+    (columns, rows.collect())
+}
+
+/// `compare.csv`.
+pub fn comparison_csv(comparison: &Comparison) -> String {
+    let (columns, rows) = of_comparison(comparison);
+    let rows = rows.iter().map(|row| columns.iter().map(|name| cell(row.get(name))).collect());
     csv([columns.clone()].into_iter().chain(rows))
 }

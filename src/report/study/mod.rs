@@ -1,6 +1,6 @@
 //! Comparisons and sweeps as tables and CSV.
 
-mod cells;
+pub mod cells;
 pub(super) mod ranking;
 pub(super) mod runs;
 pub mod sheet;

@@ -20,7 +20,7 @@ const MEND: &str = "restore the file, or move it away and run again";
 /// The CSV format of one sweep.
 #[derive(Debug)]
 pub struct Sheet {
-    columns: Vec<String>,
+    pub columns: Vec<String>,
     fingerprint: String,
     runs: usize,
     /// The changes of each scenario, which has an equal part of the runs.
@@ -49,11 +49,17 @@ impl Sheet {
         cells::csv(records.iter().map(|record| self.row(record)))
     }
 
-    fn row(&self, record: &Record) -> Vec<String> {
+    /// All that a record's row holds, but for its checksum.
+    pub fn values(&self, record: &Record) -> Cells {
         let mut values = cells::of_record(record);
         values.insert("runs".into(), self.runs.into());
         values.insert("sweep".into(), self.fingerprint.clone().into());
         values.insert("version".into(), VERSION.into());
+        values
+    }
+
+    fn row(&self, record: &Record) -> Vec<String> {
+        let values = self.values(record);
         let mut row: Vec<_> =
             self.columns.iter().map(|name| cells::cell(values.get(name))).collect();
         row.pop();

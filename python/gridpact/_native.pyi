@@ -1,0 +1,60 @@
+from os import PathLike
+from typing import TypeAlias, TypedDict, final, type_check_only
+
+from ._hooks import Hooks
+from ._workers import Workers
+
+__all__ = [
+    "VERSION",
+    "Loaded",
+    "compare",
+    "declared",
+    "keys",
+    "main",
+    "run",
+    "size",
+    "sweep",
+    "sweep_part",
+]
+
+_Keywords: TypeAlias = list[tuple[str, list[str]]]
+
+VERSION: str
+
+@final
+class Loaded:
+    @staticmethod
+    def load(path: str | PathLike[str], changes: list[str]) -> Loaded: ...
+    @staticmethod
+    def from_json(json: str) -> Loaded: ...
+    @staticmethod
+    def unpack(bytes: bytes) -> Loaded: ...
+    def pack(self) -> bytes: ...
+    def changed(self, changes: list[str]) -> Loaded: ...
+    def facts(self) -> str: ...
+    def demand(self) -> bytes: ...
+    def generation(self) -> bytes: ...
+
+@type_check_only
+class Ran(TypedDict):
+    summary: str
+    report: str
+    months: bytes | None
+    columns: list[str]
+    coalitions: bytes
+    figures: bytes
+
+def keys(name: str) -> list[str]: ...
+def declared() -> str: ...
+def main(arguments: list[str]) -> int: ...
+def run(loaded: Loaded, keywords: _Keywords, hooks: Hooks, keeps_schedule: bool) -> Ran: ...
+def compare(loaded: Loaded, keywords: _Keywords, hooks: Hooks) -> str: ...
+def size(loaded: Loaded, keywords: _Keywords, hooks: Hooks) -> tuple[str, str]: ...
+def sweep(
+    loaded: list[Loaded],
+    lists: list[str],
+    keywords: _Keywords,
+    hooks: Hooks,
+    workers: Workers | None,
+) -> str: ...
+def sweep_part(parcel: bytes, runs: list[int], keywords: _Keywords, hooks: Hooks) -> str: ...
