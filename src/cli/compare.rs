@@ -17,7 +17,7 @@ use super::{
 use crate::{
     Options, Scenario, Scheme,
     report::{
-        self, advice,
+        self, advice, idle,
         study::{Style, comparison_csv, comparison_table},
     },
     study::{self, Comparison, Outcome},
@@ -120,6 +120,7 @@ impl Compare {
             let reason = outcomes().find_map(Outcome::error).unwrap_or_default();
             return Err(Failure::Input(reason.into()));
         }
+        idle::of_comparison(&scenario, &comparison).into_iter().for_each(|text| caller.warn(text));
 
         let (csv, json) = (comparison_csv(&comparison), json(&comparison)?);
         let mut drafts = Vec::new();

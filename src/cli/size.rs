@@ -17,7 +17,7 @@ use super::{
 };
 use crate::{
     Scenario, Scheme,
-    report::{advice, sizing},
+    report::{idle, sizing},
     study::{self, MOST_SIZES, Offer, Sizing},
 };
 
@@ -119,7 +119,7 @@ impl Size {
             drafts.extend([page_file.fill(sizing::page(&sizing))?, json_file.fill(&json)?]);
         }
         output::publish(drafts)?;
-        let idle = advice::idle_options(&scenario, &options).into_iter();
+        let idle = idle::of_run(&scenario, &options).into_iter();
         idle.chain(sizing.warnings.clone()).for_each(|text| caller.warn(text));
         Ok(sizing)
     }

@@ -1,11 +1,9 @@
 //! What a user should be told about a run, though it is no error.
 
+use super::idle;
 use crate::{
     experiment::Summary,
-    model::{
-        Admm, Aggregate, Building, Check, Forecast, ForecastSource, Formation, Grouping, Matching,
-        Options, Scenario, Share, Solver,
-    },
+    model::{Aggregate, Building, Forecast, ForecastSource, Options, Scenario},
 };
 
 /// A battery earns by carrying energy from day to night, so plans must reach about this far.
@@ -13,7 +11,7 @@ const USEFUL_MINUTES: usize = 12 * 60;
 
 /// All that should be said of a run before it begins.
 pub fn before(scenario: &Scenario, options: &Options) -> Vec<String> {
-    let mut warnings = idle_options(scenario, options);
+    let mut warnings = idle::of_run(scenario, options);
     warnings.extend(short_horizon(scenario, options));
     let is_plain = options.aggregate == Aggregate::Plain;
     if options.min_size > 2 && is_plain && options.scheme.design().plans_together() {
@@ -62,78 +60,6 @@ fn short_horizon(scenario: &Scenario, options: &Options) -> Option<String> {
              day to night: try --horizon 24h"
         )
     })
-}
-
-/// A warning for each option that is off its default, and that the other options leave unused.
-pub fn idle_options(scenario: &Scenario, options: &Options) -> Vec<String> {
-    let (o, default) = (options, Options::preset(options.preset, scenario));
-    let when = |holds: bool, reason: &str| holds.then(|| reason.to_owned());
-    let design = o.scheme.design();
-    let under = |holds: bool| holds.then(|| format!("with --scheme {}", o.scheme));
-    let alone = || under(!design.plans_together());
-    let unformed = || under(!design.has_size_limit());
-    let unmatched = || under(design.matching().is_none());
-    let open_loop = || when(o.open_loop, "with --open-loop");
-    let no_admm = || alone().or(when(o.solver == Solver::Lp, "with --solver lp"));
-    let no_ledger = || when(o.check_in_force() != Check::Ledger, "where no ledger is kept");
-    let has_operator = design.formation == Formation::Operator;
-    let ignores_districts = matches!(
-        design.formation,
-        Formation::Nobody | Formation::Clock(Grouping::Everybody | Grouping::Named)
-    );
-    let is_noisy = o.forecast == ForecastSource::Noisy;
-    let is_random = is_noisy
-        || o.drop_out > 0.0
-        || o.aggregate == Aggregate::Masked
-        || matches!(design.matching(), Some(Matching::Balancing | Matching::Search))
-        || matches!(o.share, Share::Noisy(_));
-    let rules = [
-        ("--max-size", o.max_size != default.max_size, unformed()),
-        ("--district-size", o.district_size.is_some(), {
-            under(ignores_districts).map(|reason| reason + ", except on key_cost")
-        }),
-        ("--min-size", o.min_size != default.min_size, alone()),
-        ("--key", o.key != default.key, when(!has_operator, "without --scheme key")),
-        ("--guarantee", o.guarantee != default.guarantee, no_ledger()),
-        ("--stake", o.stake != default.stake, no_ledger().or(alone())),
-        ("--clear", o.clear != default.clear, under(design.formation == Formation::Nobody)),
-        ("--clear planned", o.clear != default.clear && o.clear != o.in_force(scenario).clear, {
-            under(has_operator).or(when(true, "with a sharing fee or own tariffs"))
-        }),
-        ("--drop-out", o.drop_out != default.drop_out, under(has_operator)),
-        ("--check", o.check != o.check_in_force() && o.check != default.check, {
-            open_loop().or(unformed()).map(|reason| reason + ", which is never checked")
-        }),
-        ("--check", o.check != default.check, alone().filter(|_| !o.open_loop)),
-        ("--settle", o.settle != default.settle, alone()),
-        ("--time-limit", o.time_limit != default.time_limit, {
-            when(design.matching() != Some(Matching::Search), "without --scheme optimal")
-        }),
-        ("--horizon", o.horizon != default.horizon, open_loop()),
-        ("--current-step", o.current_step != default.current_step, open_loop()),
-        ("--forecast", o.forecast != default.forecast, open_loop()),
-        ("--forecast-noise", o.forecast_noise != default.forecast_noise, {
-            open_loop().or(when(!is_noisy, "without --forecast noisy"))
-        }),
-        ("--solver", o.solver != default.solver, alone()),
-        ("--admm", o.admm != default.admm, no_admm()),
-        ("--penalty", o.penalty != default.penalty, {
-            no_admm().or(when(o.admm != Admm::Paper, "without --admm paper"))
-        }),
-        ("--tolerance", o.tolerance.is_some(), alone()),
-        ("--max-iterations", o.max_iterations != default.max_iterations, no_admm()),
-        ("--aggregate", o.aggregate != default.aggregate, alone()),
-        ("--share", o.share != default.share, unmatched()),
-        (
-            "--seed",
-            o.seed != default.seed,
-            when(!is_random, "without noise, searches, masks or drop-outs"),
-        ),
-    ];
-    let warn = |(name, is_set, reason): (&str, bool, Option<String>)| {
-        reason.filter(|_| is_set).map(|reason| format!("{name} has no effect {reason}"))
-    };
-    rules.into_iter().filter_map(warn).collect()
 }
 
 /// A warning if ADMM ever stopped at its cap.

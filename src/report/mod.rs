@@ -5,6 +5,7 @@ pub mod advice;
 mod chart;
 pub mod comparison;
 mod file_name;
+pub mod idle;
 mod key;
 pub mod log;
 mod page;

@@ -172,7 +172,7 @@ class Reports(unittest.TestCase):
 
     def test_figures_are_well_formed_svg(self) -> None:
         figures = [*self.folder.glob("hostile/*.svg"), *self.folder.glob("[cs]*/*.svg")]
-        self.assertEqual(len(figures), 30)
+        self.assertEqual(len(figures), 27)
         for figure in figures:
             with self.subTest(figure=figure.name):
                 self.browser.open(figure)

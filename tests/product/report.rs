@@ -200,7 +200,7 @@ fn bars_keep_their_names_and_a_plot_that_says_nothing_gives_way() {
     let desk = Desk::new();
     desk.scenario("month.json", 720, street(17, 720));
     desk.succeed("run month.json --horizon 1 --scheme centralised --out one --figures one");
-    desk.succeed("run month.json --horizon 1 --out many");
+    desk.succeed("run month.json --horizon 1 --out many --figures many");
     let (one, many) = (desk.read("one/report.html"), desk.read("many/report.html"));
     for title in [
         "Time spent in a coalition",
@@ -209,6 +209,10 @@ fn bars_keep_their_names_and_a_plot_that_says_nothing_gives_way() {
     ] {
         let title = format!("<h3>{title}</h3>");
         assert!(!one.contains(&title) && many.contains(&title), "{title}");
+    }
+    for file in ["coalitions-pairs.svg", "coalitions-counts.svg"] {
+        let exists = |folder| desk.path(&format!("{folder}/{file}")).exists();
+        assert!(!exists("one") && exists("many"), "{file}");
     }
     assert_says(&one, &["prices</b> (the same throughout). Buy: 0.2 EUR per kWh"]);
     for k in 0..17 {

@@ -42,6 +42,28 @@ fn a_study_warns_if_none_of_its_plans_looks_far_enough_ahead() {
 }
 
 #[test]
+fn a_study_warns_of_an_option_only_if_it_acts_in_none_of_its_runs() {
+    let desk = Desk::new();
+    for (command, warning) in [
+        ("sweep --key static,rounds", "--key has no effect without --scheme key"),
+        ("sweep --key static,rounds --scheme limited,key", ""),
+        ("sweep --stake 0,1", "--stake has no effect where no ledger is kept"),
+        ("sweep --stake 0,1 --check stage,ledger", ""),
+        ("sweep --seed 1..2 --scheme limited,flexible", ""),
+        (
+            "compare --penalty 2 --scheme key,fixed",
+            "--penalty has no effect with --scheme key, nor without --admm paper",
+        ),
+        ("compare --check ledger --max-size 3 --key static", ""),
+        ("compare --preset practical --clear planned", ""),
+    ] {
+        let (_, warnings) = desk.succeed(&format!("{command} town.json --steps 2"));
+        let idle: String = warnings.lines().filter(|line| line.contains("has no effect")).collect();
+        assert_eq!(idle.trim_start_matches("warning: "), warning, "{command}");
+    }
+}
+
+#[test]
 fn a_sweep_draws_each_number_that_it_varies() {
     let desk = Desk::new();
     let result = json(&desk, "sweep town.json --max-size 1..3 --out out --figures four");

@@ -24,7 +24,7 @@ use super::{
 use crate::{
     Options, Scenario,
     report::{
-        self,
+        self, idle,
         study::{Style, sheet::Sheet, sweep_table},
     },
     study::{self, Outcome, Record},
@@ -217,6 +217,7 @@ pub fn remark(
     records: &[Record],
     caller: &dyn Caller,
 ) -> Result<(), Failure> {
+    idle::of_sweep(sweep, records).into_iter().for_each(|text| caller.warn(text));
     let reach = |record: &&Record| (record.options.open_loop, record.options.horizon);
     if let Some(farthest) = records.iter().max_by_key(reach) {
         warn_of_horizon(sweep.scenario(farthest.run), &farthest.options, caller);

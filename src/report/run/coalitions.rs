@@ -24,8 +24,10 @@ fn all(digest: &Digest<'_>) -> Vec<(Chart, bool)> {
     [map].into_iter().chain(pairs).chain([counts(digest)]).collect()
 }
 
+/// The map, whose file a script may count on, and those of the others that say anything.
 pub fn charts(digest: &Digest<'_>) -> Vec<Chart> {
-    all(digest).into_iter().map(|(chart, _)| chart).collect()
+    let kept = |(k, (chart, is_telling))| (k == 0 || is_telling).then_some(chart);
+    all(digest).into_iter().enumerate().filter_map(kept).collect()
 }
 
 /// The charts that are worth a place on the page.
