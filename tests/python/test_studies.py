@@ -107,6 +107,7 @@ def test_an_executor_gives_the_same_rows(town, street, executor):
         gridpact.sweep(street, executor=executor, pair_value=broken, seed=range(3))
 
 
+@pytest.mark.filterwarnings("ignore:--seed has no effect:gridpact.GridpactWarning")
 def test_a_large_sweep_is_cut_into_fewer_tasks_and_resumes(street, tmp_path):
     class Counting(ThreadPoolExecutor):
         tasks = 0
