@@ -31,12 +31,15 @@ pub(crate) mod exposure;
 mod leakage;
 mod messages;
 pub(crate) mod policy;
+pub(crate) mod replay;
+pub(crate) mod subject;
 pub(crate) mod traffic;
 mod verify;
 
+pub(crate) use leakage::leakage_in;
 pub use leakage::{Attack, Figures, Leakage, leakage};
 pub use messages::{Message, Messages, messages};
 pub use policy::{Policy, PolicyError};
 pub use verify::{Breach, Verdict, Violation, verify};
 
-pub use crate::log::LogError;
+pub use crate::log::{KeySource, LogError};

@@ -11,6 +11,7 @@ use super::{
     options::{Extent, Given},
     output::{self, Draft, Figures, Progress},
     print,
+    secrets::Secrets,
     source::Source,
     warn,
 };
@@ -58,6 +59,8 @@ pub struct Compare {
     format: Format,
     #[command(flatten)]
     flags: Given,
+    #[command(flatten)]
+    secrets: Secrets,
 }
 
 /// What `compare` and `sweep` print in place of their table.
@@ -103,7 +106,8 @@ impl Compare {
     /// Runs the schemes on `whole`, and writes the files.
     pub fn perform(&self, whole: &Scenario, caller: &dyn Caller) -> Result<Comparison, Failure> {
         let scenario = self.extent.part().of(whole)?;
-        let options = caller.complete(self.flags.options(None, &scenario));
+        let mut options = caller.complete(self.flags.options(None, &scenario));
+        options.secret = self.secrets.obtain()?;
         warn_of_horizon(&scenario, &options, caller);
         let in_out = |name| self.out.as_ref().map(|dir| Draft::create(dir.join(name)));
         let figures = Figures::begin(self.figures.as_deref())?;

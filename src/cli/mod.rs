@@ -14,6 +14,7 @@ mod numbers;
 mod options;
 mod output;
 pub(crate) mod run;
+mod secrets;
 pub(crate) mod size;
 mod source;
 pub(crate) mod sweep;

@@ -112,7 +112,7 @@ pub struct Flags {
     #[arg(long, value_name = "RULE", default_value_t, help_heading = "Privacy")]
     share: Share,
 
-    /// The seed of all noise, searches, keys and drop-outs
+    /// The seed of all noise, searches and drop-outs, and without --secrets of the keys
     #[arg(long, default_value_t = 0, help_heading = "Execution")]
     seed: u64,
     /// Threads to use; results do not depend on it [default: all cores, if the community is large enough to gain]

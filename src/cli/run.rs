@@ -14,6 +14,7 @@ use super::{
     options::{Extent, Given},
     output::{self, Batch, Draft, Figures, Progress},
     print,
+    secrets::Secrets,
     source::Source,
     warn,
 };
@@ -84,6 +85,8 @@ pub struct Request {
     json: bool,
     #[command(flatten)]
     flags: Given,
+    #[command(flatten)]
+    secrets: Secrets,
 }
 
 /// Takes each step's rows.
@@ -124,11 +127,12 @@ impl Request {
         caller: &dyn Caller,
         mut keeper: Option<Keeper<'_>>,
     ) -> Result<Finished<'a>, Failure> {
-        let (options, warn) =
+        let (mut options, warn) =
             (caller.complete(self.flags.options(self.scheme, scenario)), |text| caller.warn(text));
         Simulation::new(scenario, &options).check()?;
         advice::before(scenario, &options).into_iter().for_each(warn);
 
+        options.secret = self.secrets.obtain()?;
         let in_out = |name| self.out.as_ref().map(|dir| Draft::create(dir.join(name))).transpose();
         let pages = self.statements.as_ref().map(|_| statement::file_names(scenario));
         let pages = pages.transpose().map_err(Failure::Input)?;

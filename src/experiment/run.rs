@@ -67,6 +67,8 @@ impl<'a> Simulation<'a> {
     pub fn run(self) -> Result<Summary, RunError> {
         let Self { scenario, options, mut observer, audit, listener } = self;
         settings::check(scenario, options).map_err(RunError::Options)?;
+        let secret = options.secret.map(|secret| secret.for_run(scenario, options));
+        let options = &Options { secret, ..options.clone() };
         let (arbiters, mut metrics) =
             (settings::arbiters(scenario, options), Metrics::new(scenario));
         let key = KeyBaseline::new(scenario, options);
@@ -96,7 +98,7 @@ impl<'a> Simulation<'a> {
             writer.map_or(Ok(()), Writer::close).map_err(RunError::Audit)?;
             Ok::<_, RunError>(tally)
         })?;
-        Ok(metrics.summarise(options, tally))
+        Ok(metrics.summarise(self.options, tally))
     }
 }
 

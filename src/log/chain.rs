@@ -28,3 +28,8 @@ impl Chain {
         self.0.insert(std::array::from_fn(digit))
     }
 }
+
+/// A line without its hash and closing brace, if it is long enough to have them.
+pub fn body(line: &[u8]) -> &[u8] {
+    &line[..line.len().saturating_sub(BEFORE_HASH.len() + DIGITS + AFTER_HASH.len())]
+}

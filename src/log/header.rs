@@ -3,10 +3,14 @@
 use std::{collections::HashMap, ops::Range};
 
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 
-use super::lines::{Lines, LogError, excerpt};
+use super::{
+    changes::Changes,
+    lines::{Lines, LogError, excerpt},
+};
 use crate::{
-    model::{Formation, Market, Options, Prices, Scenario, limits},
+    model::{Aggregate, Formation, Market, Options, PairValue, Prices, Scenario, limits},
     protocol::{Address, Role},
 };
 
@@ -36,6 +40,9 @@ pub struct Header {
     /// Present if members have fees, wear or own tariffs.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub contracts: Option<Contracts>,
+    /// Present if the scenario was loaded with changes.
+    #[serde(default, skip_serializing_if = "Changes::is_empty")]
+    pub changes: Changes,
     /// What the buildings' keys and the privacy noise follow from.
     #[serde(default)]
     pub keys: KeySource,
@@ -46,7 +53,7 @@ pub struct Header {
 }
 
 /// What everybody knows of the members' contracts.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Contracts {
     /// Whether some building has prices of its own.
     pub own_tariffs: bool,
@@ -55,11 +62,12 @@ pub struct Contracts {
     high: Vec<f64>,
 }
 
-/// What keys follow from.
+/// What a run's keys and privacy noise follow from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum KeySource {
-    /// The seed in this header, so whoever has the log can lift its masks.
+    /// The seed in the log's header, so whoever has the log can lift its masks.
     #[default]
     Seed,
     /// A secret that the log does not hold.
@@ -72,7 +80,21 @@ struct Label {
     version: u64,
 }
 
+/// The one option that [`Options`] writes but does not read.
+#[derive(Deserialize)]
+struct Unread {
+    options: RuleName,
+}
+
+#[derive(Deserialize)]
+struct RuleName {
+    pair_value: Option<String>,
+}
+
 impl Header {
+    /// The keys that a version 1 header lacks.
+    pub const LATER_KEYS: [&str; 3] = ["contracts", "changes", "keys"];
+
     /// What the log of this run begins with.
     pub fn of(scenario: &Scenario, options: &Options) -> Self {
         let buildings: Vec<String> = scenario.building_ids().map(String::from).collect();
@@ -85,6 +107,7 @@ impl Header {
                 low: band.sell.to_vec(),
                 high: band.buy.to_vec(),
             }),
+            changes: Changes::of(scenario.changes()),
             keys: if options.secret.is_some() { KeySource::Secret } else { KeySource::Seed },
             scenario: scenario.name().into(),
             steps: scenario.steps(),
@@ -132,7 +155,21 @@ impl Header {
         let mut header: Self =
             serde_json::from_slice(text).map_err(|error| lines.damaged(lines.explain(&error)))?;
         header.index().map_err(|problem| lines.damaged(format!("the header {problem}")))?;
+        if let Ok(Unread { options: RuleName { pair_value: Some(name) } }) =
+            serde_json::from_slice(text)
+        {
+            // A log holds the rule's name and no more. `audit replay` refuses it.
+            header.options.pair_value = Some(PairValue::new(name, |_, _, _| 0.0));
+        }
         Ok(header)
+    }
+
+    /// Its keys and values, in the order in which they are written.
+    pub fn stored(&self) -> Map<String, Value> {
+        match serde_json::to_value(self) {
+            Ok(Value::Object(keys)) => keys,
+            _ => unreachable!("a header is a struct of plain values"),
+        }
     }
 
     /// Checks all that the readers rely on, and notes each id's position.
@@ -185,6 +222,11 @@ impl Header {
         if self.options.open_loop { self.steps } else { 1 }
     }
 
+    /// The tariff's `buy` and `sell` price at `step`.
+    pub fn tariff(&self, step: usize) -> [f64; 2] {
+        [self.buy[step], self.sell[step]]
+    }
+
     /// The prices at which coalitions plan some steps.
     pub fn prices(&self, steps: Range<usize>) -> Prices<'_> {
         let band = self.contracts.as_ref().map(|contracts| (&contracts.high, &contracts.low));
@@ -195,6 +237,18 @@ impl Header {
     /// Whether some building has prices of its own.
     pub fn has_own_tariffs(&self) -> bool {
         self.contracts.as_ref().is_some_and(|contracts| contracts.own_tariffs)
+    }
+
+    /// Whether members hand their numbers over under masks.
+    pub fn is_masked(&self) -> bool {
+        self.options.aggregate == Aggregate::Masked
+    }
+
+    /// The positions of a district's buildings.
+    pub fn district_members(&self, district: u32) -> Range<u32> {
+        let all = self.buildings.len();
+        let size = self.options.district_size.unwrap_or(all).min(all) as u32;
+        district * size..(all as u32).min((district + 1) * size)
     }
 
     /// The district of the building at `position`.
@@ -246,6 +300,11 @@ impl Header {
             _ => index as usize + size as usize <= self.buildings.len(),
         };
         exists.then_some(Address { role, index, size })
+    }
+
+    /// The name of the building at `position`, cut to fit into a sentence.
+    pub fn cite(&self, position: u32) -> String {
+        format!("building/{}", excerpt(&self.buildings[position as usize], 60))
     }
 
     /// The name of an actor of this run.

@@ -94,7 +94,7 @@ impl<'r> Lines<'r> {
     pub fn explain(&self, error: &serde_json::Error) -> String {
         if self.text().is_empty() {
             "the line is empty, which no line of a log is".into()
-        } else if error.is_eof() && !self.text.ends_with(b"\n") {
+        } else if error.column() >= self.text.len() {
             "the log is cut short in the middle of this line".into()
         } else {
             let place = format!(" at line 1 column {}", error.column());

@@ -1,13 +1,14 @@
 //! The message log: writing it, and reading it back.
 
 pub mod chain;
+mod changes;
 mod header;
 pub mod lines;
 mod plain;
 mod reader;
 pub mod writer;
 
-pub use header::Header;
+pub use header::{Header, KeySource};
 pub use lines::{LogError, excerpt};
 pub use plain::Plain;
 pub use reader::{Reader, Record};

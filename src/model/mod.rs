@@ -4,6 +4,7 @@ mod battery;
 mod building;
 mod choice;
 mod connection;
+mod fingerprint;
 pub mod limits;
 mod market;
 mod options;
@@ -17,6 +18,7 @@ mod tariff;
 pub use battery::Battery;
 pub use building::{Building, Forecast};
 pub use connection::{Connection, Load};
+pub use fingerprint::Fingerprint;
 pub use market::Market;
 pub use options::{
     Admm, Aggregate, Check, Clear, CurrentStep, ForecastSource, Guarantee, Horizon, Key, Options,

@@ -36,6 +36,10 @@ impl Secret {
         Self(bytes)
     }
 
+    pub(super) fn bytes(&self) -> [u8; 32] {
+        self.0
+    }
+
     /// Another secret for each `context`. None of them gives away this one, or any other.
     pub(crate) fn derive(&self, context: &[u8]) -> Self {
         let mut bytes = [0; 32];

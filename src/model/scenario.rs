@@ -1,6 +1,8 @@
+use std::borrow::Cow;
+
 use jiff::{SignedDuration, ZonedDateTime};
 
-use super::{Building, Tariff};
+use super::{Building, Forecast, OwnTariff, Series, Tariff};
 
 /// A community, its tariff and the span to simulate. Valid once built, and cheap to share.
 ///
@@ -55,9 +57,40 @@ impl Scenario {
         self.buildings.iter().any(|building| building.tariff.is_any())
     }
 
+    /// Its first `buildings` and `steps`, or all that it has. Neither may be 0.
+    pub(crate) fn first(&self, buildings: usize, steps: usize) -> Cow<'_, Self> {
+        let mut part = Cow::Borrowed(self);
+        if buildings < self.buildings.len() {
+            part.to_mut().buildings.truncate(buildings);
+        }
+        if steps < self.steps() {
+            shorten(part.to_mut(), steps);
+        }
+        part
+    }
+
     /// When `step` begins, if the start is known.
     pub(crate) fn time(&self, step: usize) -> Option<ZonedDateTime> {
         let elapsed = SignedDuration::from_mins(step as i64 * i64::from(self.step_minutes));
         self.start.as_ref()?.checked_add(elapsed).ok()
+    }
+}
+
+fn shorten(scenario: &mut Scenario, steps: usize) {
+    let cut = |series: &mut Series| *series = series[..steps].to_vec().into();
+    let Tariff { buy, sell, sharing_fee, internal } = &mut scenario.tariff;
+    [buy, sell].into_iter().chain(sharing_fee).chain(internal).for_each(cut);
+    for building in &mut scenario.buildings {
+        let OwnTariff { buy, sell, sharing_fee } = &mut building.tariff;
+        [buy, sell, sharing_fee].into_iter().flatten().for_each(cut);
+        cut(&mut building.demand);
+        cut(&mut building.generation);
+        for forecast in [&mut building.demand_forecast, &mut building.generation_forecast] {
+            match forecast {
+                Forecast::Exact => {}
+                Forecast::Fixed(series) => cut(series),
+                Forecast::Reissued { leads, values } => *values = values[..steps * *leads].into(),
+            }
+        }
     }
 }

@@ -3,11 +3,15 @@
 #[path = "../study/support.rs"]
 #[expect(dead_code, reason = "the sweeps' tests use more of it")]
 mod desk;
+mod grammar;
 mod leakage;
 mod library;
 mod manual;
 mod mutations;
 mod policies;
 mod reading;
+mod replay;
+mod secrets;
+mod stored;
 mod support;
 mod violations;

@@ -22,10 +22,14 @@ const SPLINTERS: &str = r#"[null, true, [], {}, [[]], [0], [0, 1, 2, 3], "", "cl
     "building/barn", "coordinator/barn.4", "convene", "opening", "clearing", "offer", 0, 1, 3, -1,
     1e308, -1e308, 5e-324, 4294967295, 18446744073709551615, "ffffffffffffffffffffffffffffffff"]"#;
 
-struct Dice(ChaCha8Rng);
+pub struct Dice(ChaCha8Rng);
 
 impl Dice {
-    fn below(&mut self, bound: usize) -> usize {
+    pub fn new(seed: u64) -> Self {
+        Self(ChaCha8Rng::seed_from_u64(seed))
+    }
+
+    pub fn below(&mut self, bound: usize) -> usize {
         self.0.next_u32() as usize % bound
     }
 }
@@ -79,7 +83,7 @@ fn mutated_logs_never_panic_and_damaged_ones_never_pass() {
     let logs = RUNS.map(|flags| (Log::of(&desk, flags), desk.read("log.jsonl").into_bytes()));
     let mut statuses = BTreeSet::new();
     for seed in 0..std::env::var("MUTATIONS").map_or(150, |rounds| rounds.parse().unwrap()) {
-        let mut dice = Dice(ChaCha8Rng::seed_from_u64(seed));
+        let mut dice = Dice::new(seed);
         let ((log, original), is_damaged) = (&logs[dice.below(logs.len())], seed % 4 == 0);
         let mut bytes = original.clone();
         if is_damaged {

@@ -143,20 +143,3 @@ fn a_closed_pipe_ends_a_view_quietly() {
     let ended = child.wait_with_output().unwrap();
     assert_eq!((ended.status.code(), &*ended.stderr), (Some(0), &[][..]));
 }
-
-#[test]
-fn the_stored_version_1_log_still_opens() {
-    let desk = Desk::new();
-    for entry in fs::read_dir("tests/fixtures/v1").unwrap().map(Result::unwrap) {
-        desk.write(entry.file_name().to_str().unwrap(), fs::read(entry.path()).unwrap());
-    }
-    let messages = desk.read("log.jsonl").lines().count() - 2;
-    assert_eq!(json(&desk.ok("audit verify log.jsonl --json"))["messages"], messages);
-    assert_eq!(json(&desk.ok("audit summary log.jsonl --json"))["messages"], messages);
-    assert!(desk.ok("audit view log.jsonl --actor clock").contains("sent tick to building/flat 1"));
-    let leakage = json(&desk.ok("audit leakage log.jsonl --scenario scenario.json --json"));
-    assert_eq!(leakage["matchmaker"]["buildings"][1]["exact_share"], 1.0);
-
-    desk.write("later.jsonl", desk.read("log.jsonl").replacen("\"version\":1", "\"version\":3", 1));
-    desk.fails("audit verify later.jsonl", 2, "version 3 log");
-}

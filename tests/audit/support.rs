@@ -39,7 +39,11 @@ impl Log {
     /// Runs the desk's scenario, and leaves its log in `log.jsonl`.
     pub fn of(desk: &Desk, flags: &str) -> Self {
         desk.ok(&format!("run street.json --audit log.jsonl {flags}"));
-        let mut lines: Vec<_> = desk.read("log.jsonl").lines().map(json).collect();
+        Self::parse(&desk.read("log.jsonl"))
+    }
+
+    pub fn parse(text: &str) -> Self {
+        let mut lines: Vec<_> = text.lines().map(json).collect();
         lines.iter_mut().for_each(|line| drop(line.as_object_mut().unwrap().shift_remove("hash")));
         Self(lines)
     }

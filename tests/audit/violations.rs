@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::support::{Desk, Log, json, morning, seal};
 
 /// A real log, which still passes when it is numbered and hashed anew.
-fn honest(flags: &str) -> (Desk, Log) {
+pub fn honest(flags: &str) -> (Desk, Log) {
     let desk = Desk::with(&morning());
     let log = Log::of(&desk, flags);
     desk.write("forged.jsonl", log.forged());
@@ -14,7 +14,7 @@ fn honest(flags: &str) -> (Desk, Log) {
 }
 
 #[track_caller]
-fn assert_caught(desk: &Desk, text: impl AsRef<[u8]>, place: usize, breach: &str, words: &str) {
+pub fn assert_caught(desk: &Desk, text: impl AsRef<[u8]>, place: usize, breach: &str, words: &str) {
     desk.write("forged.jsonl", text);
     let ended = desk.run("audit verify forged.jsonl --json");
     let violation = &json(&ended.out)["violation"];
@@ -29,7 +29,13 @@ fn assert_caught(desk: &Desk, text: impl AsRef<[u8]>, place: usize, breach: &str
 
 /// Changes the first message of a kind, and covers the tracks.
 #[track_caller]
-fn plant(run: &(Desk, Log), kind: &str, change: impl Fn(&mut Value), breach: &str, words: &str) {
+pub fn plant(
+    run: &(Desk, Log),
+    kind: &str,
+    change: impl Fn(&mut Value),
+    breach: &str,
+    words: &str,
+) {
     let (mut log, place) = (run.1.clone(), run.1.find(kind));
     change(&mut log.0[place]);
     assert_caught(&run.0, log.forged(), place, breach, words);
@@ -37,7 +43,7 @@ fn plant(run: &(Desk, Log), kind: &str, change: impl Fn(&mut Value), breach: &st
 
 /// Puts a message in at `place`, and covers the tracks.
 #[track_caller]
-fn insert(run: &(Desk, Log), place: usize, message: Value, breach: &str, words: &str) {
+pub fn insert(run: &(Desk, Log), place: usize, message: Value, breach: &str, words: &str) {
     let mut log = run.1.clone();
     log.0.insert(place, message);
     assert_caught(&run.0, log.forged(), place, breach, words);
@@ -195,7 +201,7 @@ fn a_log_that_is_hashed_anew_fails_against_the_hash_that_was_kept() {
     let hash = verdict["hash"].as_str().unwrap();
     desk.ok(&format!("audit verify log.jsonl --hash {hash}"));
     let place = log.find("offer");
-    log.0[place]["payload"]["grid_plan"][0] = json!(1);
+    log.0[place]["payload"]["grid_plan"][0] = json!(1.0);
     desk.write("forged.jsonl", log.forged());
     desk.ok("audit verify forged.jsonl");
     desk.fails(&format!("audit verify forged.jsonl --hash {hash}"), 1, "was rewritten");

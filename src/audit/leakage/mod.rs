@@ -22,9 +22,10 @@ use std::io::Read;
 
 pub use score::{Figures, Leakage};
 
+use super::subject;
 use crate::{
-    log::{Header, LogError, Reader, excerpt},
-    model::Scenario,
+    log::{Header, LogError, Reader},
+    model::{Scenario, Secret},
 };
 
 /// How a log is attacked. Start from `Attack::default()`, and set the fields that you need.
@@ -33,22 +34,31 @@ use crate::{
 pub struct Attack {
     /// Kinds of message that nobody is shown, to see how much they add.
     pub without: Vec<String>,
+    /// The secret that the run had. Members need their own keys, and are not attacked without it.
+    pub secret: Option<Secret>,
 }
 
 /// Attacks the log in `input`, and scores the estimates against `scenario`, which was run.
+/// Of a larger scenario, as many of the first buildings and steps count as the log has.
 pub fn leakage(
     input: impl Read + Send,
     scenario: &Scenario,
     attack: &Attack,
 ) -> Result<Leakage, LogError> {
-    let reader = Reader::new(input)?;
-    let header = reader.header();
-    if let Some(difference) = difference(&header, scenario) {
-        return Err(LogError::Unfit(format!(
-            "it is not a log of this scenario: {difference}; give the scenario that was run"
-        )));
-    }
-    let mut observers = observers::Observers::new(&header, score::Score::new(scenario));
+    leakage_in(Reader::new(input)?, scenario, attack)
+}
+
+/// The same for a log whose header has been read.
+pub fn leakage_in(
+    reader: Reader<'_>,
+    scenario: &Scenario,
+    attack: &Attack,
+) -> Result<Leakage, LogError> {
+    let mut header = Header::clone(&reader.header());
+    let scenario = subject::part(&header, scenario)?;
+    subject::check_secret(&header, attack.secret)?;
+    header.options.secret = attack.secret.map(|secret| secret.for_run(&scenario, &header.options));
+    let mut observers = observers::Observers::new(&header, score::Score::new(&scenario));
     reader.each(|record| {
         if attack.without.iter().any(|kind| *kind == record.kind) {
             Ok(())
@@ -57,24 +67,4 @@ pub fn leakage(
         }
     })?;
     Ok(observers.finish())
-}
-
-/// How the public facts of a log differ from those of a scenario.
-fn difference(header: &Header, scenario: &Scenario) -> Option<String> {
-    let logged = (header.buildings.len(), header.steps, header.step_minutes);
-    let given = (scenario.buildings.len(), scenario.steps(), scenario.step_minutes);
-    let size = |(buildings, steps, minutes)| {
-        format!("{buildings} buildings and {steps} steps of {minutes} minutes")
-    };
-    if logged != given {
-        return Some(format!("the log has {}, the scenario {}", size(logged), size(given)));
-    }
-    let mut ids = header.buildings.iter().zip(scenario.building_ids());
-    if let Some((logged, given)) = ids.find(|(logged, given)| logged != given) {
-        let (logged, given) = (excerpt(logged, 60), excerpt(given, 60));
-        return Some(format!("the log has the building `{logged}` in the place of `{given}`"));
-    }
-    let (prices, tariff) = (header.prices(0..header.steps), &scenario.tariff);
-    let differs = |&t: &usize| prices.buy[t] != tariff.buy[t] || prices.sell[t] != tariff.sell[t];
-    (0..header.steps).find(differs).map(|step| format!("their prices differ at step {step}"))
 }

@@ -19,7 +19,7 @@ pub struct Sizes {
     pub buildings: usize,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 enum Item {
     Flag,
     Count,
@@ -74,7 +74,7 @@ impl Item {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 enum Length {
     Plan,
     /// Bought and sold, for each step that is carried out.
@@ -85,7 +85,7 @@ enum Length {
     Exactly(usize),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 enum Form {
     One(Item),
     List(Item, Length),
@@ -144,7 +144,7 @@ impl Form {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 struct Field {
     name: String,
     form: Form,
@@ -152,12 +152,16 @@ struct Field {
 }
 
 /// The fields that an object may have.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Fields(Vec<Field>);
 
 impl Fields {
     pub(super) fn count(&self) -> usize {
         self.0.len()
+    }
+
+    pub(super) fn has(&self, name: &str) -> bool {
+        self.0.iter().any(|field| field.name == name)
     }
 
     fn parse(object: &Plain<'_>) -> Result<Self, String> {

@@ -27,6 +27,7 @@ pub const BUILT_IN: [(&str, &str); 5] = [
     ("disclosure", include_str!("disclosure.json")),
 ];
 
+const KEY_KINDS: [&str; 2] = ["handshake", "group_key"];
 const PHASES: [Phase; 4] = [Phase::Plan, Phase::Form, Phase::Check, Phase::Finish];
 const ROLES: [Role; 5] =
     [Role::Clock, Role::Matchmaker, Role::Operator, Role::Coordinator, Role::Building];
@@ -159,7 +160,21 @@ impl Policy {
         if policy.rules.is_empty() {
             return Err("it allows nothing: give `extends` or `allow`".into());
         }
+        policy.allow_keys(&file);
         Ok(policy)
+    }
+
+    /// A policy that stands alone and allows masks, but says nothing of their keys, was written
+    /// before those were agreed in messages. It allows them, as it did then.
+    fn allow_keys(&mut self, file: &File) {
+        let allows_masks = self.rules("invite").iter().any(|rule| rule.fields.has("peers"));
+        if file.extends.is_empty()
+            && allows_masks
+            && KEY_KINDS.iter().all(|&kind| self.rules(kind).is_empty())
+        {
+            let limited = Self::default().rules.into_iter();
+            self.rules.extend(limited.filter(|(kind, _)| KEY_KINDS.contains(&&**kind)));
+        }
     }
 
     /// Where built-in policies differ on a rule, one has added fields to the other's.

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::allowed::Allowed;
 use crate::{
-    log::{Header, Plain, excerpt},
+    log::{Header, Plain},
     protocol::{Address, Phase, Role, ring},
 };
 
@@ -48,7 +48,7 @@ impl<'a> Coalitions<'a> {
     /// Takes in a message, or says why its two parties may not exchange it now.
     pub fn admit(&mut self, step: u32, message: &Allowed<'_>) -> Result<(), String> {
         use Role::{Building, Clock, Coordinator, Matchmaker, Operator};
-        let &Allowed { from, to, phase, payload } = message;
+        let &Allowed { from, to, phase, payload, .. } = message;
         if step > self.step {
             self.step = step;
             self.seats.fill(Seat::default());
@@ -126,7 +126,8 @@ impl<'a> Coalitions<'a> {
         }
     }
 
-    fn open(&mut self, &Allowed { from, to, phase, payload }: &Allowed<'_>) -> Result<(), String> {
+    fn open(&mut self, message: &Allowed<'_>) -> Result<(), String> {
+        let &Allowed { from, to, phase, payload, .. } = message;
         let members = payload.get("members").and_then(|list| self.members(list));
         let members = members.filter(|members| coordinator_of(members) == Some(to));
         let members = members.ok_or("`members` is not a coalition of that coordinator")?;
@@ -181,7 +182,7 @@ impl<'a> Coalitions<'a> {
     }
 
     fn name(&self, building: u32) -> String {
-        format!("building/{}", excerpt(&self.header.buildings[building as usize], 60))
+        self.header.cite(building)
     }
 }
 

@@ -1,32 +1,38 @@
-//! Holds every line of a log against the hash chain and a policy.
+//! Holds every line of a log against the hash chain, a policy and the protocol's grammar.
 //!
 //! Lines are read as bare JSON, and never through the message types that wrote them.
 
 mod allowed;
 mod coalitions;
+mod grammar;
+mod policies;
 mod schedule;
+mod spelling;
 mod violation;
 
 use std::io::Read;
 
 use allowed::Allowed;
 use coalitions::Coalitions;
+use grammar::Grammar;
+use policies::Policies;
 use schedule::Schedule;
 use serde::Serialize;
 use violation::Fault;
 pub use violation::{Breach, Violation};
 
-use super::policy::{BUILT_IN, Policy, Rule, Sizes};
+use super::policy::{Policy, Sizes};
 use crate::{
     log::{
-        Header, LogError, Plain,
-        chain::{AFTER_HASH, BEFORE_HASH, Chain, DIGITS},
+        Header, KeySource, LogError, Plain,
+        chain::{self, AFTER_HASH, BEFORE_HASH, Chain, DIGITS},
         excerpt,
         lines::{CUT_SHORT, Lines, TRAILING},
     },
-    protocol::Address,
+    protocol::{CATALOGUE, Json},
 };
 
+const BEFORE_PAYLOAD: &[u8] = b",\"payload\":";
 const MESSAGE_KEYS: [&str; 7] = ["seq", "step", "from", "to", "kind", "payload", "hash"];
 const CLOSING_KEYS: [&str; 3] = ["end", "messages", "hash"];
 
@@ -44,6 +50,10 @@ pub struct Verdict {
     pub hash: Option<String>,
     /// The first violation.
     pub violation: Option<Violation>,
+    /// The strictest built-in policy that the log passes, whichever was asked for.
+    pub strictest: Option<String>,
+    /// What the header says that keys and privacy noise follow from, if it could be read.
+    pub keys: Option<KeySource>,
 }
 
 /// Verifies the log in `input`, plain or gzip. With a `pinned` hash, it must end in that one.
@@ -54,16 +64,24 @@ pub fn verify(
     policy: &Policy,
     pinned: Option<&str>,
 ) -> Result<Verdict, LogError> {
-    let (mut lines, mut messages) = (Lines::new(input)?, 0);
-    let (hash, violation) = match follow(&mut lines, policy, pinned, &mut messages) {
-        Ok(hash) => (Some(hash), None),
-        Err(Stop::Fault(fault)) => (None, Some(Violation::at(&lines, fault))),
-        Err(Stop::Log(LogError::Damaged { problem, .. })) => {
-            (None, Some(Violation::at(&lines, (Breach::Damage, problem))))
-        }
+    let mut lines = Lines::new(input)?;
+    let mut verdict = Verdict {
+        policy: policy.name.clone(),
+        passed: false,
+        messages: 0,
+        hash: None,
+        violation: None,
+        strictest: None,
+        keys: None,
+    };
+    let fault = match follow(&mut lines, policy, pinned, &mut verdict) {
+        Ok(()) => return Ok(verdict),
+        Err(Stop::Fault(fault)) => fault,
+        Err(Stop::Log(LogError::Damaged { problem, .. })) => (Breach::Damage, problem),
         Err(Stop::Log(error)) => return Err(error),
     };
-    Ok(Verdict { policy: policy.name.clone(), passed: hash.is_some(), messages, hash, violation })
+    verdict.violation.get_or_insert_with(|| Violation::at(&lines, fault));
+    Ok(verdict)
 }
 
 /// Why a log was not followed to its end.
@@ -84,37 +102,46 @@ impl From<Fault> for Stop {
     }
 }
 
-/// Counts the `messages` that pass, and returns the last hash.
+/// Fills in the `verdict`. After a breach of the `policy` alone, it reads on for the built-in ones.
 fn follow(
     lines: &mut Lines<'_>,
     policy: &Policy,
     pinned: Option<&str>,
-    messages: &mut u64,
-) -> Result<String, Stop> {
+    verdict: &mut Verdict,
+) -> Result<(), Stop> {
     let (header, mut chain) = (Header::read(lines)?, Chain::default());
+    verdict.keys = Some(header.keys);
     link(&mut chain, lines.text())?;
-    let (schedule, coalitions) = (Schedule::new(&header), Coalitions::new(&header));
-    let mut run = Run { header: &header, policy, schedule, coalitions };
-    let limit = header.longest_line();
+    spelling::header(&header, lines.text()).map_err(|problem| (Breach::Spelling, problem))?;
+    let (mut run, limit, mut messages) = (Run::new(&header, policy), header.longest_line(), 0);
     while lines.advance(limit)? {
         let line: Plain<'_> = serde_json::from_slice(lines.text())
             .map_err(|error| lines.damaged(lines.explain(&error)))?;
         if line.get("end") != Some(&Plain::Flag(true)) {
-            count(&line, "seq", *messages)?;
+            count(&line, "seq", messages)?;
             link(&mut chain, lines.text())?;
-            run.admit(&line)?;
-            *messages += 1;
+            if let Some(fault) = run.admit(&line, lines.text())? {
+                verdict.violation = Some(Violation::at(lines, fault));
+            }
+            messages += 1;
+            verdict.messages += u64::from(verdict.violation.is_none());
             continue;
         }
-        count(&line, "messages", *messages)?;
+        count(&line, "messages", messages)?;
         let hash = String::from_utf8_lossy(link(&mut chain, lines.text())?).into_owned();
         has_keys(&line, &CLOSING_KEYS)?;
-        run.schedule.end()?;
+        run.end(&line, lines.text())?;
         if let Some(pinned) = pinned.filter(|pinned| !pinned.eq_ignore_ascii_case(&hash)) {
             let problem = format!("the log ends in the hash {hash}, not {pinned}");
             return Err((Breach::Edit, problem + ": it is another log, or was rewritten").into());
         }
-        return if lines.is_at_end()? { Ok(hash) } else { Err(lines.damaged(TRAILING).into()) };
+        if !lines.is_at_end()? {
+            return Err(lines.damaged(TRAILING).into());
+        }
+        verdict.passed = verdict.violation.is_none();
+        verdict.hash = verdict.passed.then_some(hash);
+        verdict.strictest = run.policies.strictest();
+        return Ok(());
     }
     Err(lines.damaged(CUT_SHORT).into())
 }
@@ -160,20 +187,34 @@ fn has_keys(line: &Plain<'_>, keys: &[&str]) -> Result<(), Fault> {
 /// What the messages so far have established.
 struct Run<'a> {
     header: &'a Header,
-    policy: &'a Policy,
+    policies: Policies<'a>,
     schedule: Schedule<'a>,
     coalitions: Coalitions<'a>,
+    grammar: Grammar<'a>,
+    scratch: Json,
 }
 
 impl<'a> Run<'a> {
-    fn admit(&mut self, line: &Plain<'_>) -> Result<(), Fault> {
+    fn new(header: &'a Header, policy: &'a Policy) -> Self {
+        Self {
+            header,
+            policies: Policies::new(policy),
+            schedule: Schedule::new(header),
+            coalitions: Coalitions::new(header),
+            grammar: Grammar::new(header),
+            scratch: Json::default(),
+        }
+    }
+
+    /// Takes in a message. A fault that is returned as `Ok` breaks only the policy that was asked for.
+    fn admit(&mut self, line: &Plain<'_>, text: &[u8]) -> Result<Option<Fault>, Fault> {
         has_keys(line, &MESSAGE_KEYS)?;
-        let text = |key: &str| line.get(key).and_then(Plain::text);
+        let word = |key: &str| line.get(key).and_then(Plain::text);
         let (Some(step), Some(from), Some(to), Some(kind), Some(payload)) = (
             line.get("step").and_then(Plain::count),
-            text("from"),
-            text("to"),
-            text("kind"),
+            word("from"),
+            word("to"),
+            word("kind"),
             line.get("payload"),
         ) else {
             let problem = "`step` must be a whole number, and `from`, `to` and `kind` text";
@@ -184,37 +225,54 @@ impl<'a> Run<'a> {
             self.header.actor(name).ok_or_else(|| (Breach::Route, problem()))
         };
         let (from, to) = (actor(from)?, actor(to)?);
-        let rule = self.rule(kind, from, to)?;
-        let message = Allowed { from, to, phase: rule.phase, payload };
-        let step = self.schedule.admit(step, &message, &self.coalitions)?;
-        let sizes = Sizes {
-            plan: self.header.window(step).len(),
-            applied: self.header.applied(),
-            sides: if self.header.has_own_tariffs() { 4 } else { 2 },
-            plans: 1 + usize::from(self.header.options.nets_own_plans()),
-            buildings: self.header.buildings.len(),
+        let (route, sizes) = ((kind, from.role, to.role), self.sizes(step));
+        let breach = self.policies.admit(route, payload, sizes);
+        let Some(phase) = self.policies.phase(route) else {
+            return Err(breach.unwrap_or((Breach::Route, "no policy allows it".into())));
         };
-        rule.fields.check(payload, sizes).map_err(|problem| {
-            (Breach::Field, format!("under the policy `{}`, {problem}", self.policy.name))
-        })?;
-        self.coalitions.admit(step, &message).map_err(|problem| (Breach::Coalition, problem))
+        let body = chain::body(text);
+        let start = body.windows(BEFORE_PAYLOAD.len()).position(|part| part == BEFORE_PAYLOAD);
+        let message = Allowed { from, to, kind, phase, payload, text: &body[start.unwrap_or(0)..] };
+        match self.place(step, &message, (line, text)) {
+            Ok(()) => Ok(breach),
+            Err(fault) => Err(breach.unwrap_or(fault)),
+        }
     }
 
-    fn rule(&self, kind: &str, from: Address, to: Address) -> Result<&'a Rule, Fault> {
-        let (rules, name) = (self.policy.rules(kind), &self.policy.name);
-        let fits = |rule: &&Rule| (rule.from, rule.to) == (from.role, to.role);
-        if let Some(rule) = rules.iter().find(fits) {
-            return Ok(rule);
+    /// Checks all that does not depend on a policy.
+    fn place(
+        &mut self,
+        step: u64,
+        message: &Allowed<'_>,
+        (line, text): (&Plain<'_>, &[u8]),
+    ) -> Result<(), Fault> {
+        let step = self.schedule.admit(step, message, &self.coalitions)?;
+        self.coalitions.admit(step, message).map_err(|problem| (Breach::Coalition, problem))?;
+        let misspelt = |problem| (Breach::Spelling, problem);
+        spelling::line(line, text, &mut self.scratch).map_err(misspelt)?;
+        let route = (message.from.role, message.to.role);
+        // A message that only a user's policy knows has no grammar.
+        let kind = CATALOGUE.iter().find(|kind| kind.name == message.kind);
+        let Some(kind) = kind.filter(|kind| kind.routes.contains(&route)) else { return Ok(()) };
+        spelling::fields(kind, message.payload).map_err(misspelt)?;
+        self.grammar.admit(step, kind, message).map_err(|problem| (Breach::Grammar, problem))
+    }
+
+    fn end(&mut self, line: &Plain<'_>, text: &[u8]) -> Result<(), Fault> {
+        self.schedule.end()?;
+        self.grammar.end().map_err(|problem| (Breach::Grammar, problem))?;
+        spelling::line(line, text, &mut self.scratch).map_err(|problem| (Breach::Spelling, problem))
+    }
+
+    /// The lengths of lists at `step`, or at the last step if there is no such step.
+    fn sizes(&self, step: u64) -> Sizes {
+        let header = self.header;
+        Sizes {
+            plan: header.window(step.min(u64::from(header.ticks() - 1)) as u32).len(),
+            applied: header.applied(),
+            sides: if header.has_own_tariffs() { 4 } else { 2 },
+            plans: 1 + usize::from(header.options.nets_own_plans()),
+            buildings: header.buildings.len(),
         }
-        let problem = if rules.is_empty() {
-            let mut others = BUILT_IN.iter().filter_map(|(name, _)| Policy::built_in(name));
-            let hint = others.find(|other| other.rules(kind).iter().any(|rule| fits(&rule)));
-            let hint = hint.map(|other| format!("; `--policy {}` does", other.name));
-            format!("the policy `{name}` allows no such message{}", hint.unwrap_or_default())
-        } else {
-            let (from, to) = (from.role.name(), to.role.name());
-            format!("the policy `{name}` lets no {from} send it to a {to}")
-        };
-        Err((Breach::Route, problem))
     }
 }

@@ -25,6 +25,12 @@ pub enum Breach {
     Phase,
     /// The two parties have no business with each other at this point.
     Coalition,
+    /// The message is not due, one that is due is missing, or it disagrees with others or the header.
+    Grammar,
+    /// The line is not spelt as gridpact writes it, or the header has more than it should.
+    Spelling,
+    /// `audit replay`: the scenario gives another message.
+    Replay,
 }
 
 /// A breach at the present line, and a sentence about it.
@@ -53,12 +59,16 @@ pub struct Violation {
 }
 
 impl Violation {
-    pub(super) fn at(lines: &Lines<'_>, (breach, problem): Fault) -> Self {
-        let line = serde_json::from_slice(lines.text()).unwrap_or(Plain::Null);
+    pub(super) fn at(lines: &Lines<'_>, fault: Fault) -> Self {
+        Self::new(lines.number(), lines.text(), fault)
+    }
+
+    pub(crate) fn new(number: u64, text: &[u8], (breach, problem): Fault) -> Self {
+        let line = serde_json::from_slice(text).unwrap_or(Plain::Null);
         let [seq, step] = ["seq", "step"].map(|key| line.get(key)?.count());
         let [from, to, kind] =
             ["from", "to", "kind"].map(|key| Some(excerpt(line.get(key)?.text()?, 120)));
-        Self { breach, problem, line: lines.number(), seq, step, from, to, kind }
+        Self { breach, problem, line: number, seq, step, from, to, kind }
     }
 }
 

@@ -2,19 +2,19 @@
 
 mod document;
 mod log;
+mod replay;
+mod subject;
 mod verify;
 mod view;
-
-use std::path::PathBuf;
 
 use clap::{Args, Subcommand, builder::PossibleValuesParser};
 use document::print_json;
 use log::Log;
 use serde::Serialize;
+use subject::Subject;
 
 use super::{Failure, print};
 use crate::{
-    Scenario,
     audit::{self, policy::BUILT_IN, traffic::traffic},
     protocol::CATALOGUE,
     report::log::{leakage_tables, traffic_tables},
@@ -26,6 +26,8 @@ Examples:
       Keep every message.
   gridpact audit verify log.jsonl.gz
       Check that the log is whole, and that nobody sent more than the limited protocol allows.
+  gridpact audit replay log.jsonl.gz --scenario street.json
+      Check that every number in it is what the scenario gives.
   gridpact audit view log.jsonl.gz --actor matchmaker --step 40
       Read all that the matchmaker saw in one step.
   gridpact audit leakage log.jsonl.gz --scenario street.json
@@ -42,6 +44,7 @@ pub struct Audit {
 #[derive(Debug, Subcommand)]
 enum Command {
     Verify(verify::Verify),
+    Replay(replay::Replay),
     Summary(Summary),
     View(view::View),
     Leakage(Leakage),
@@ -57,6 +60,7 @@ impl Audit {
     pub fn execute(self) -> Result<(), Failure> {
         match self.command {
             Command::Verify(command) => command.execute(),
+            Command::Replay(command) => command.execute(),
             Command::Summary(command) => command.execute(),
             Command::View(command) => command.execute(),
             Command::Leakage(command) => command.execute(),
@@ -93,9 +97,8 @@ impl Summary {
 struct Leakage {
     #[command(flatten)]
     log: Log,
-    /// The scenario that was run, which only scores the estimates
-    #[arg(long, value_name = "FILE")]
-    scenario: PathBuf,
+    #[command(flatten)]
+    subject: Subject,
     /// Hide these kinds of message from everybody, to see how much they add
     #[arg(long, value_name = "KIND", value_delimiter = ',', hide_possible_values = true)]
     #[arg(value_parser = PossibleValuesParser::new(CATALOGUE.iter().map(|kind| kind.name)))]
@@ -106,8 +109,10 @@ struct Leakage {
 
 impl Leakage {
     fn execute(self) -> Result<(), Failure> {
-        let (input, scenario) = (self.log.open()?, Scenario::load(&self.scenario)?);
-        let leakage = audit::leakage(input, &scenario, &audit::Attack { without: self.without });
+        let reader = self.log.reader()?;
+        let (scenario, secret) = self.subject.load(&self.log, &reader.header())?;
+        let attack = audit::Attack { without: self.without, secret };
+        let leakage = audit::leakage_in(reader, &scenario, &attack);
         self.detail.print(&leakage.map_err(|error| self.log.failure(error))?, leakage_tables)
     }
 }

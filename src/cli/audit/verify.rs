@@ -7,7 +7,7 @@ use clap::Args;
 use super::{document::print_json, log::Log};
 use crate::{
     audit::{
-        self,
+        self, KeySource,
         policy::{BUILT_IN, Policy},
     },
     cli::{Failure, print},
@@ -18,12 +18,12 @@ use crate::{
 
 const LARGEST_POLICY: u64 = 1 << 20;
 
-/// Check that a log is whole and unchanged, and that a policy allows every message
+/// Check that a log is whole, follows the protocol, and has only what a policy allows
 #[derive(Debug, Args)]
 pub struct Verify {
     #[command(flatten)]
     log: Log,
-    /// limited, flexible, values, disclosure, or a policy file. The log's header has no say in it
+    /// limited, flexible, values, key, disclosure, or a policy file. The log's header has no say in it
     #[arg(long, value_name = "NAME|FILE", default_value = BUILT_IN[0].0)]
     policy: PathBuf,
     /// The hash that the log must end in, as an earlier verification printed it
@@ -44,20 +44,27 @@ impl Verify {
         let policy = self.policy()?;
         let verdict = audit::verify(self.log.open()?, &policy, self.hash.as_deref());
         let verdict = verdict.map_err(|error| self.log.failure(error))?;
+        let strictest = (verdict.strictest.as_ref())
+            .map(|name| format!("the strictest built-in policy that it passes is `{name}`"));
         if self.json {
             print_json(&verdict)?;
         } else if let Some(hash) = &verdict.hash {
             let (messages, name) = (verdict.messages, &policy.name);
             let passed = format!("all {messages} messages keep to the policy `{name}`");
+            let strictest = strictest.as_deref().unwrap_or("it passes no built-in policy");
+            let keys = match verdict.keys {
+                Some(KeySource::Secret) => "a secret that it does not hold",
+                _ => "the seed in its header: whoever has the log can lift them",
+            };
             print(format!(
-                "{}\nThe log is whole, and ends in the hash {hash}.\n",
+                "{}; {strictest}.\nThe log is whole, and ends in the hash {hash}.\n\
+                 Any masks and privacy noise follow from {keys}.\n",
                 self.log.about(&passed)
             ))?;
         }
-        match verdict.violation {
-            Some(violation) => Err(Failure::Run(self.log.about(&violation.to_string()))),
-            None => Ok(()),
-        }
+        let Some(violation) = verdict.violation else { return Ok(()) };
+        let strictest = strictest.map(|words| format!("; {words}")).unwrap_or_default();
+        Err(Failure::Run(self.log.about(&format!("{violation}{strictest}"))))
     }
 
     fn policy(&self) -> Result<Policy, Failure> {

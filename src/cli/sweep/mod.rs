@@ -19,7 +19,9 @@ use super::{
     caller::Caller,
     compare::{Format, json, verdict, warn_of_horizon},
     output::{self, Draft, Figures, Progress},
-    print, warn,
+    print,
+    secrets::Secrets,
+    warn,
 };
 use crate::{
     Options, Scenario,
@@ -82,6 +84,8 @@ pub struct Sweep {
     /// Do not measure it, which is much quicker
     #[arg(long, conflicts_with = "leak", help_heading = "Privacy")]
     no_leak: bool,
+    #[command(flatten)]
+    secrets: Secrets,
     /// Runs at once; results do not depend on it [default: all cores]
     #[arg(long, value_name = "N", help_heading = "Execution")]
     #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
@@ -137,7 +141,8 @@ impl Sweep {
         scenarios: Vec<Scenario>,
         caller: &dyn Caller,
     ) -> Result<study::Sweep, Failure> {
-        let options = Options { threads: self.threads.map(usize::from), ..Options::default() };
+        let (threads, secret) = (self.threads.map(usize::from), self.secrets.obtain()?);
+        let options = Options { threads, secret, ..Options::default() };
         let sweep = self.axes.apply(study::Sweep::new(scenarios, &caller.complete(options)))?;
         Ok(if self.leak || self.no_leak { sweep.leak(self.leak) } else { sweep })
     }

@@ -4,7 +4,7 @@ use serde::Deserialize;
 use serde_json::{Map, Value};
 
 use super::Part;
-use crate::model::{ForecastSource, Options, Scenario, Settings};
+use crate::model::{ForecastSource, Options, Scenario, Secret, Settings};
 
 /// The most runs in a sweep.
 pub(crate) const MOST_RUNS: usize = 1_000_000;
@@ -41,6 +41,10 @@ pub(super) struct Grid {
 impl Grid {
     pub fn new(base: &Options) -> Self {
         Self { base: base.clone(), axes: Vec::new() }
+    }
+
+    pub fn secret(&self) -> Option<Secret> {
+        self.base.secret
     }
 
     pub fn points(&self) -> usize {

@@ -20,7 +20,6 @@
 //! ```
 
 mod compare;
-mod fingerprint;
 mod grid;
 mod offer;
 mod outcome;
@@ -32,7 +31,6 @@ mod work;
 
 pub use compare::{Comparison, Entry, compare, compare_schemes};
 pub(crate) use compare::{SCHEMES, compare_observed};
-pub(crate) use fingerprint::Fingerprint;
 pub use grid::GridError;
 pub(crate) use grid::MOST_RUNS;
 pub use offer::Offer;

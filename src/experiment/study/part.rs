@@ -4,10 +4,7 @@ use std::borrow::Cow;
 
 use serde::Deserialize;
 
-use crate::{
-    experiment::RunError,
-    model::{Forecast, OwnTariff, Scenario, Series, Tariff},
-};
+use crate::{experiment::RunError, model::Scenario};
 
 /// How much of a scenario is used. `None` is all of it.
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
@@ -36,32 +33,6 @@ impl Part {
                 )));
             }
         }
-        let mut part = Cow::Borrowed(scenario);
-        if buildings < whole.0 {
-            part.to_mut().buildings.truncate(buildings);
-        }
-        if steps < whole.1 {
-            shorten(part.to_mut(), steps);
-        }
-        Ok(part)
-    }
-}
-
-fn shorten(scenario: &mut Scenario, steps: usize) {
-    let cut = |series: &mut Series| *series = series[..steps].to_vec().into();
-    let Tariff { buy, sell, sharing_fee, internal } = &mut scenario.tariff;
-    [buy, sell].into_iter().chain(sharing_fee).chain(internal).for_each(cut);
-    for building in &mut scenario.buildings {
-        let OwnTariff { buy, sell, sharing_fee } = &mut building.tariff;
-        [buy, sell, sharing_fee].into_iter().flatten().for_each(cut);
-        cut(&mut building.demand);
-        cut(&mut building.generation);
-        for forecast in [&mut building.demand_forecast, &mut building.generation_forecast] {
-            match forecast {
-                Forecast::Exact => {}
-                Forecast::Fixed(series) => cut(series),
-                Forecast::Reissued { leads, values } => *values = values[..steps * *leads].into(),
-            }
-        }
+        Ok(scenario.first(buildings, steps))
     }
 }

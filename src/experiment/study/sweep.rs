@@ -5,7 +5,7 @@ use std::{collections::HashSet, convert::Infallible, fmt::Display, io, thread, t
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Fingerprint, GridError, Leak, Measures, Outcome, Part,
+    GridError, Leak, Measures, Outcome, Part,
     grid::Grid,
     pool::{self, Cancellation},
     work,
@@ -13,6 +13,7 @@ use super::{
 use crate::{
     audit,
     experiment::{RunError, Simulation, Summary},
+    model::Fingerprint,
     model::{Options, Scenario},
 };
 
@@ -150,6 +151,7 @@ impl Sweep {
             .take(1)
             .for_each(|first| fingerprint.text(&self.grid.describe(first)));
         fingerprint.text(&self.measures_leak().to_string());
+        self.grid.secret().iter().for_each(|secret| fingerprint.secret(secret));
         self.scenarios.iter().for_each(|scenario| fingerprint.scenario(scenario));
         fingerprint.finish()
     }
@@ -203,7 +205,8 @@ impl Sweep {
         let simulation = Simulation::new(scenario, options).on_step(|_| cancellation.check());
         let began = Instant::now();
         let (summary, leak) = match self.measures_leak() {
-            true => overhear(simulation, scenario).map(|(summary, leak)| (summary, Some(leak)))?,
+            true => overhear(simulation, scenario, options)
+                .map(|(summary, leak)| (summary, Some(leak)))?,
             false => (simulation.run()?, None),
         };
         Ok(Measures::new(&summary, began.elapsed(), leak))
@@ -211,12 +214,16 @@ impl Sweep {
 }
 
 /// Runs `simulation` and attacks its log as it is written, so that the log is never held whole.
-fn overhear(simulation: Simulation<'_>, scenario: &Scenario) -> Result<(Summary, Leak), RunError> {
+fn overhear(
+    simulation: Simulation<'_>,
+    scenario: &Scenario,
+    options: &Options,
+) -> Result<(Summary, Leak), RunError> {
     let (log, out) = io::pipe().map_err(RunError::Audit)?;
+    let means = audit::Attack { secret: options.secret, ..Default::default() };
     thread::scope(|scope| {
         let attack = thread::Builder::new().name("leakage".into());
-        let attack =
-            attack.spawn_scoped(scope, || audit::leakage(log, scenario, &audit::Attack::default()));
+        let attack = attack.spawn_scoped(scope, || audit::leakage(log, scenario, &means));
         let attack = attack.map_err(RunError::Start)?;
         let summary = simulation.audit(out).run();
         let failure = match attack.join() {

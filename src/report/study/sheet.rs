@@ -8,7 +8,8 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::cells::{self, Cells, MEASURES};
-use crate::experiment::study::{Fingerprint, Record, Sweep, VERSION};
+use crate::experiment::study::{Record, Sweep, VERSION};
+use crate::model::Fingerprint;
 
 const LEAKS: &str = "leak_matchmaker_exact,leak_matchmaker_unattributed,leak_matchmaker_error,\
     leak_coordinator_exact,leak_coordinator_unattributed,leak_coordinator_error,\

@@ -1,12 +1,12 @@
-//! Tells one sweep from another, so that their results are never mixed.
+//! Tells one run or sweep from another, so that they never share masks or results.
 
 use sha2::{Digest, Sha256};
 
-use crate::model::{Battery, Building, Forecast, OwnTariff, Scenario, Tariff};
+use super::{Battery, Building, Forecast, Options, OwnTariff, Scenario, Secret, Settings, Tariff};
 
 /// A digest of data and settings. Every part is preceded by its length, so no two inputs run together.
 #[derive(Default)]
-pub(crate) struct Fingerprint(Sha256);
+pub struct Fingerprint(Sha256);
 
 impl Fingerprint {
     pub fn text(&mut self, text: &str) {
@@ -94,9 +94,31 @@ impl Fingerprint {
         }
     }
 
+    /// Takes in a secret, which the digest does not give away.
+    pub fn secret(&mut self, secret: &Secret) {
+        self.0.update(secret.derive(b"fingerprint").bytes());
+    }
+
     /// Twelve hexadecimal digits, after a letter that keeps spreadsheets from reading a number.
     pub fn finish(self) -> String {
         let digest = self.0.finalize();
         digest[..6].iter().fold("x".into(), |text, byte| format!("{text}{byte:02x}"))
+    }
+}
+
+impl Secret {
+    /// The secret of one run. Two runs under the same masks would give away how their numbers differ.
+    pub(crate) fn for_run(&self, scenario: &Scenario, options: &Options) -> Self {
+        let mut fingerprint = Fingerprint::default();
+        let (name, changes) = Default::default();
+        fingerprint.scenario(&Scenario { name, changes, ..scenario.clone() });
+        // Defaults are left out, so that an option that is added keeps earlier logs open.
+        let defaults = Settings::stored(&Options::default());
+        for (name, value) in Settings::stored(&options.in_force(scenario)) {
+            if defaults.get(&name) != Some(&value) {
+                fingerprint.text(&format!("{name}={value}"));
+            }
+        }
+        self.derive(&fingerprint.0.finalize())
     }
 }

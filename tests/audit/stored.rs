@@ -1,0 +1,70 @@
+//! Logs and policies that earlier releases wrote go on working.
+
+use std::{collections::BTreeSet, fs, path::Path};
+
+use crate::support::{Desk, Log, json};
+
+/// A desk with the stored files of a version, and the names of the logs among them.
+fn stored(version: &str) -> (Desk, Vec<String>) {
+    let (desk, mut logs) = (Desk::new(), Vec::new());
+    for folder in BTreeSet::from(["v1", version]) {
+        for entry in fs::read_dir(Path::new("tests/fixtures").join(folder)).unwrap() {
+            let (path, name) = entry.map(|entry| (entry.path(), entry.file_name())).unwrap();
+            let name = name.into_string().unwrap();
+            desk.write(&name, fs::read(path).unwrap());
+            logs.extend((folder == version && name.contains(".jsonl")).then_some(name));
+        }
+    }
+    (desk, logs)
+}
+
+#[test]
+fn the_stored_version_1_log_still_opens() {
+    let (desk, _) = stored("v1");
+    let messages = desk.read("log.jsonl").lines().count() - 2;
+    assert_eq!(json(&desk.ok("audit verify log.jsonl --json"))["messages"], messages);
+    assert_eq!(json(&desk.ok("audit summary log.jsonl --json"))["messages"], messages);
+    assert!(desk.ok("audit view log.jsonl --actor clock").contains("sent tick to building/flat 1"));
+    let leakage = json(&desk.ok("audit leakage log.jsonl --scenario scenario.json --json"));
+    assert_eq!(leakage["matchmaker"]["buildings"][1]["exact_share"], 1.0);
+
+    desk.write("later.jsonl", desk.read("log.jsonl").replacen("\"version\":1", "\"version\":3", 1));
+    desk.fails("audit verify later.jsonl", 2, "version 3 log");
+}
+
+#[test]
+fn every_stored_log_passes_and_can_be_attacked() {
+    for (version, count) in [("v1", 9), ("v2", 6)] {
+        let (desk, logs) = stored(version);
+        assert_eq!(logs.len(), count);
+        for log in logs {
+            let verdict = json(&desk.run(&format!("audit verify {log} --json")).out);
+            assert!(verdict["strictest"].is_string(), "{version}/{log}: {verdict}");
+            desk.ok(&format!("audit summary {log}"));
+            let own =
+                if log.contains("tariff") { "--set buildings.bakery.tariff.buy=0.4" } else { "" };
+            desk.ok(&format!("audit leakage {log} --scenario scenario.json {own}"));
+        }
+    }
+}
+
+#[test]
+fn members_lift_their_own_masks_in_a_version_1_log() {
+    let (desk, _) = stored("v1");
+    let attack =
+        |log| json(&desk.ok(&format!("audit leakage {log} --scenario scenario.json --json")));
+    let (plain, masked) = (attack("log.jsonl"), attack("log-masked.jsonl.gz"));
+    assert!(plain["member"]["exact"].as_u64() > Some(0));
+    assert_eq!(masked["member"]["exact"], plain["member"]["exact"]);
+    assert_eq!(masked["coordinator"]["exact"], 0);
+    desk.fails("audit replay log-masked.jsonl.gz --scenario scenario.json", 2, "version 1");
+}
+
+#[test]
+fn a_copy_of_the_first_policy_passes_old_and_new_masks() {
+    let (desk, _) = stored("v1");
+    Log::of(&desk, "--aggregate masked --check ledger");
+    for log in ["log.jsonl", "log-masked.jsonl.gz"] {
+        desk.ok(&format!("audit verify {log} --policy policy.json"));
+    }
+}
