@@ -7,21 +7,21 @@ use crate::{
     support::{Desk, Log, bundled, involves, json, morning, street},
 };
 
-fn attack(desk: &Desk, log: &str) -> Value {
+pub fn attack(desk: &Desk, log: &str) -> Value {
     json(&desk.ok(&format!("audit leakage {log} --scenario street.json --json")))
 }
 
-fn leak(desk: &Desk, flags: &str) -> Value {
+pub fn leak(desk: &Desk, flags: &str) -> Value {
     desk.ok(&format!("run street.json --audit log.jsonl {flags}"));
     attack(desk, "log.jsonl")
 }
 
-fn figure(figures: &Value, name: &str) -> f64 {
+pub fn figure(figures: &Value, name: &str) -> f64 {
     figures[name].as_f64().unwrap()
 }
 
 #[test]
-fn the_split_into_demand_and_generation_changes_no_message() {
+fn the_split_into_demand_and_generation_shows_only_through_forecasts() {
     let (scenario, mut other) = (morning(), morning());
     for (position, building) in other["buildings"].as_array_mut().unwrap().iter_mut().enumerate() {
         for series in ["demand_kwh", "generation_kwh"] {
@@ -31,12 +31,25 @@ fn the_split_into_demand_and_generation_changes_no_message() {
         }
     }
     let desks = [Desk::with(&scenario), Desk::with(&other)];
-    for flags in ["", "--scheme flexible --check ledger --aggregate masked", "--scheme bottom-up"] {
-        let [first, second] = desks.each_ref().map(|desk| {
+    let logs = |flags: &str| {
+        desks.each_ref().map(|desk| {
             desk.ok(&format!("run street.json --audit log.jsonl {flags}"));
             desk.read("log.jsonl")
-        });
+        })
+    };
+    for flags in [
+        "",
+        "--scheme flexible --check ledger --aggregate masked",
+        "--scheme bottom-up",
+        "--forecast persistence",
+    ] {
+        let [first, second] = logs(flags);
         assert!(first.contains("\"bid\"") && first == second, "{flags}");
+    }
+    // These forecast the two apart, and the manual says so.
+    for flags in ["--forecast noisy", "--forecast learned"] {
+        let [first, second] = logs(flags);
+        assert!(first != second, "{flags}");
     }
 }
 
@@ -173,4 +186,33 @@ fn a_sweep_reports_what_the_audit_measures_and_keeps_it_when_resumed() {
     }
     let unmeasured = rows(&desk.ok("sweep street.json --aggregate masked --no-leak --csv"));
     assert_eq!(unmeasured[0]["leak_member_exact"], "");
+}
+
+#[test]
+fn the_terminal_and_the_page_give_the_leak_on_one_scale() {
+    let desk = Desk::with(&morning());
+    let removed = figure(&leak(&desk, "")["matchmaker"], "leak");
+    let shown = format!("{:.1}%", 100.0 * removed);
+    assert!(removed > 0.6, "{removed}");
+    assert!(desk.ok("audit leakage log.jsonl --scenario street.json").contains(&shown));
+    assert!(desk.ok("sweep street.json --leak --out results").contains(&shown));
+    assert!(desk.read("results/report.html").contains(&shown));
+}
+
+#[test]
+fn what_is_not_attacked_prints_as_such() {
+    let (desk, command) = (Desk::new(), "audit leakage log.jsonl --scenario street.json");
+    let open = leak(&desk, "--aggregate masked");
+    let fields = open["not_attacked"].as_array().unwrap();
+    assert!(fields.contains(&json!("bid.movement")) && !fields.contains(&json!("bid.draw")));
+    assert!(desk.ok(command).contains("Not attacked: the fields offer.grid_plan of a coalition, "));
+
+    let kept = leak(&desk, "--aggregate masked --secrets key");
+    assert_eq!((&kept["member"], &kept["coordinator"]), (&Value::Null, &open["coordinator"]));
+    let table = desk.ok(command);
+    assert!(table.contains("Not attacked: members") && !table.contains("\nmember"), "{table}");
+    assert_eq!(attack(&desk, "log.jsonl --secrets key")["member"], open["member"]);
+    desk.fails(&format!("{command} --collude barn"), 2, "need their keys");
+    desk.ok("run street.json --secrets other");
+    desk.fails(&format!("{command} --secrets other"), 2, "do not follow from this secret");
 }

@@ -1,13 +1,16 @@
 //! The audit, from outside: logs are written, forged and read through the binary.
 
+mod collusion;
 #[path = "../study/support.rs"]
 #[expect(dead_code, reason = "the sweeps' tests use more of it")]
 mod desk;
 mod grammar;
+mod groups;
 mod leakage;
 mod library;
 mod manual;
 mod mutations;
+mod observers;
 mod policies;
 mod reading;
 mod replay;

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 pub use crate::desk::{Desk, street};
@@ -25,6 +25,21 @@ pub fn morning() -> Value {
     let mut scenario = bundled("town-8");
     cut(&mut scenario);
     scenario
+}
+
+/// Four hours of buildings `b0`, `b1` and so on without batteries. The first `sellers` export.
+pub fn bare(buildings: usize, sellers: usize) -> Value {
+    let building = |k: usize| {
+        let kwh: Vec<_> = (0..4)
+            .map(|t| (1009 + (k * k * 7919 + (k + 1) * t * 613) % 3001) as f64 / 1e3)
+            .collect();
+        match k < sellers {
+            true => json!({"id": format!("b{k}"), "demand_kwh": 0, "generation_kwh": kwh}),
+            false => json!({"id": format!("b{k}"), "demand_kwh": kwh}),
+        }
+    };
+    json!({"version": 1, "step_minutes": 60, "tariff": {"buy": 0.3, "sell": 0.05},
+           "buildings": (0..buildings).map(building).collect::<Vec<_>>()})
 }
 
 pub fn json(text: &str) -> Value {

@@ -7,15 +7,17 @@ use std::collections::{BTreeMap, VecDeque};
 
 use super::{
     battery::Size,
-    fields::{Fields, draws},
+    clock,
+    fields::{Fields, draws, positions},
     notes::{LONGEST_TRACK, Notes},
     page::Total,
+    party::Party,
     refine::rigid_share,
 };
 use crate::{
     log::{Plain, Record},
     model::Admm,
-    protocol::{Role, Shares},
+    protocol::Shares,
     solve::Steps,
 };
 
@@ -38,15 +40,22 @@ pub struct Coordinator {
     /// For the latest steps in a row at which it had these members.
     history: VecDeque<Opened>,
     latest_step: usize,
+    /// The sums of the members' latest draws, and of those in the best plan so far.
+    latest: Steps,
+    pub best: Steps,
+    /// Each member's latest margin, and the sum that it last reported.
+    margins: BTreeMap<u32, f64>,
+    pub reported: Option<f64>,
 }
 
 impl Coordinator {
-    pub fn convene(&mut self, members: Vec<u32>) {
+    pub fn convene(&mut self, members: Vec<u32>, step: usize) {
         if members != self.members {
-            self.history.clear();
+            *self = Self { members, ..Self::default() };
         }
-        self.members = members;
+        self.latest_step = step;
         self.masked.clear();
+        self.best.clear();
     }
 
     pub fn is_recent(&self, step: usize) -> bool {
@@ -58,35 +67,74 @@ impl Coordinator {
         if kind == "iterate" {
             self.price = fields.plan("price").unwrap_or_default();
         }
+        if fields.payload.get("keep") == Some(&Plain::Flag(true)) {
+            self.best.clone_from(&self.latest);
+        }
     }
 
-    /// Takes in a member's message.
-    pub fn hear(&mut self, notes: &mut Notes<'_>, record: &Record<'_>, fields: &Fields<'_>) {
-        let header = notes.header;
-        self.latest_step = notes.step;
-        self.hear_masked(notes, record, fields);
-        if let Some(costs) = fields.list("costs", 2) {
-            notes.see_cost(record.to, record.from.index, costs[1]);
+    /// Takes in the numbers of a member's message that are not masked.
+    pub fn read(
+        &mut self,
+        notes: &mut Notes<'_>,
+        party: Party,
+        record: &Record<'_>,
+        fields: &Fields<'_>,
+    ) {
+        let (header, member) = (notes.header, record.from.index);
+        match &*record.kind {
+            "stage_cost" => fields
+                .list("costs", 2)
+                .iter()
+                .for_each(|costs| notes.see_cost(party, member, costs[1])),
+            "position" => {
+                for (name, sides, length) in positions(header) {
+                    let Some(position) = fields.list(name, length) else { continue };
+                    notes.see_cleared(party, &[member], &draws(&position, sides));
+                }
+            }
+            "margin" => {
+                let Some(now) = fields.list("joint", 2).map(|sides| sides[0] - sides[1]) else {
+                    return;
+                };
+                clock::hear_margin(
+                    notes,
+                    party,
+                    (&[member], 0.5),
+                    (self.margins.insert(member, now), now),
+                );
+            }
+            _ => self.read_plan(notes, party, record, fields),
         }
-        let positions = ["netted", "joint"].map(|name| fields.list(name, 2 * header.applied()));
-        let (draw, model) = (fields.plan("draw"), fields.payload.get("model"));
-        let is_position = record.kind == "position" && positions.iter().any(Option::is_some);
-        if draw.is_none() && model.is_none() && !is_position {
-            return;
+    }
+
+    fn read_plan(
+        &self,
+        notes: &mut Notes<'_>,
+        party: Party,
+        record: &Record<'_>,
+        fields: &Fields<'_>,
+    ) {
+        let (options, member) = (&notes.header.options, record.from.index);
+        if let Some(draw) = fields.plan("draw") {
+            if record.kind == "opening" {
+                notes.see_opening(party, member, &draw);
+            }
+            let track = notes.track(party, member);
+            track.see(&draw);
+            if let Some(gross) =
+                fields.list("gross", 1).filter(|_| !options.scheme.design().carries_over)
+            {
+                track.total = Some(Total::Gross(gross[0]));
+            }
+            if let (Some(cost), Admm::Tuned) = (fields.list("cost", 1), options.admm) {
+                track.plans.quote(&self.price, cost[0]);
+            }
         }
-        let track = notes.track(record.to, record.from.index);
-        draw.iter().for_each(|draw| track.see(draw));
-        if is_position {
-            positions.iter().flatten().for_each(|positions| track.see(&draws(positions)));
-        }
-        if let Some(gross) = fields.list("gross", 1) {
-            track.total = Some(Total::Gross(gross[0]));
-        }
-        if let (Some(cost), Admm::Tuned) = (fields.list("cost", 1), header.options.admm) {
-            track.plans.quote(&self.price, cost[0]);
-        }
-        if let Some(model) = model {
-            let model = Fields { payload: model.clone(), steps: fields.steps };
+        if let Some(model) = fields.payload.get("model") {
+            let (model, track) = (
+                Fields { payload: model.clone(), steps: fields.steps },
+                notes.track(party, member),
+            );
             track.disclose(&model.plan("net_load").unwrap_or_default());
             track.battery.widen(Size {
                 step_limit_kwh: model.number("step_limit_kwh").unwrap_or(0.0),
@@ -95,23 +143,25 @@ impl Coordinator {
         }
     }
 
-    fn hear_masked(&mut self, notes: &mut Notes<'_>, record: &Record<'_>, fields: &Fields<'_>) {
+    /// Takes in the masked numbers of a member's message. After the last opening, returns the sum of
+    /// the gross bills; that of the draws is then [`Self::best`].
+    pub fn add_masked(
+        &mut self,
+        notes: &mut Notes<'_>,
+        party: Party,
+        fields: &Fields<'_>,
+    ) -> Option<f64> {
         let (scale, gross) = (self.add_up("scale", fields, 1), self.add_up("gross", fields, 1));
-        let Some(draw) = self.add_up("draw", fields, fields.steps) else { return };
-        notes.see_sum(record.to, &self.members, &draw);
-        if let Some((scale, gross)) = scale.zip(gross) {
-            let step = notes.step;
-            self.history.pop_back_if(|opened| opened.step == step);
-            if self.history.len() == LONGEST_TRACK {
-                self.history.pop_front();
-            }
-            self.history.push_back(Opened {
-                step,
-                draw: draw[0],
-                scale: scale[0],
-                gross: gross[0],
-            });
+        self.latest = self.add_up("draw", fields, fields.steps)?;
+        notes.see_sum(party, &self.members, &self.latest);
+        let (step, draw, scale, gross) = (notes.step, self.latest[0], scale?[0], gross?[0]);
+        self.history.pop_back_if(|opened| opened.step == step);
+        if self.history.len() == LONGEST_TRACK {
+            self.history.pop_front();
         }
+        self.history.push_back(Opened { step, draw, scale, gross });
+        self.best.clone_from(&self.latest);
+        Some(gross)
     }
 
     /// Takes in a masked field, and returns its sum once every member has sent it.
@@ -126,7 +176,7 @@ impl Coordinator {
     /// Works back from the last step, whose window has one step. `scale` counts a member without a
     /// battery for less than `gross` does, so each earlier step has two equations for two unknowns:
     /// the sizes of the net loads with a battery, and of those without.
-    pub fn look_back(&self, notes: &mut Notes<'_>) {
+    pub fn look_back(&self, notes: &mut Notes<'_>, party: Party) {
         let (header, rigid) = (notes.header, rigid_share());
         let mut later: VecDeque<(f64, f64)> = VecDeque::new();
         for (step, opened) in (0..header.steps).rev().zip(self.history.iter().rev()) {
@@ -145,7 +195,7 @@ impl Coordinator {
             // While the batteries are idle, the sum of the draws also parts buyers from sellers.
             let (bought, sold) = (0.5 * (all + opened.draw), 0.5 * (all - opened.draw));
             for kwh in [without_battery, all - without_battery, bought, sold] {
-                notes.score.glimpse(Role::Coordinator, &self.members, step, kwh);
+                notes.score.glimpse(party, &self.members, step, kwh);
             }
         }
     }

@@ -1,6 +1,9 @@
 //! Reads the numbers out of a message.
 
-use crate::{log::Plain, solve::Steps};
+use crate::{
+    log::{Header, Plain},
+    solve::Steps,
+};
 
 /// A message's fields, with lists of the lengths that its step calls for.
 pub struct Fields<'a> {
@@ -25,7 +28,17 @@ impl Fields<'_> {
     }
 }
 
-/// The draws that make up a list of what is bought and sold in each step.
-pub fn draws(positions: &[f64]) -> Steps {
-    positions.chunks_exact(2).map(|position| position[0] - position[1]).collect()
+/// The draws that make up a list of what is bought and sold, with `sides` values for each step.
+pub fn draws(positions: &[f64], sides: usize) -> Steps {
+    let draw = |position: &[f64]| {
+        let (bought, sold) = position.split_at(sides / 2);
+        bought.iter().sum::<f64>() - sold.iter().sum::<f64>()
+    };
+    positions.chunks_exact(sides).map(draw).collect()
+}
+
+/// The fields of a `position` or a `clearing`, each with its values for one step and its length.
+pub fn positions(header: &Header) -> [(&'static str, usize, usize); 3] {
+    let (sides, steps) = (if header.has_own_tariffs() { 4 } else { 2 }, header.applied());
+    [("netted", sides, sides * steps), ("joint", sides, sides * steps), ("shadow", 2, 2)]
 }

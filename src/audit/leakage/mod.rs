@@ -5,26 +5,35 @@
 //! every figure is a lower bound on the leak.
 
 mod battery;
+mod clock;
 mod coordinator;
+mod differences;
+mod equations;
 mod fields;
+mod figures;
+mod matchmaker;
 mod member;
 mod notes;
 mod numbers;
 mod observers;
 mod page;
+mod party;
 mod refine;
 mod score;
 mod sightings;
 mod track;
 mod unmask;
+mod unread;
 
 use std::io::Read;
 
-pub use score::{Figures, Leakage};
+pub use figures::{Figures, Leakage};
+use observers::Observers;
+use party::Colluders;
 
 use super::subject;
 use crate::{
-    log::{Header, LogError, Reader},
+    log::{Header, KeySource, LogError, Reader},
     model::{Scenario, Secret},
 };
 
@@ -34,6 +43,9 @@ use crate::{
 pub struct Attack {
     /// Kinds of message that nobody is shown, to see how much they add.
     pub without: Vec<String>,
+    /// Who pools their messages and keys: `coordinators`, `matchmaker` and `operator` for all of that
+    /// role, `clock`, or any actor by its name in the log.
+    pub collude: Vec<String>,
     /// The secret that the run had. Members need their own keys, and are not attacked without it.
     pub secret: Option<Secret>,
 }
@@ -58,13 +70,38 @@ pub fn leakage_in(
     let scenario = subject::part(&header, scenario)?;
     subject::check_secret(&header, attack.secret)?;
     header.options.secret = attack.secret.map(|secret| secret.for_run(&scenario, &header.options));
-    let mut observers = observers::Observers::new(&header, score::Score::new(&scenario));
+    let has_masks = header.is_masked() && header.options.scheme.design().plans_together();
+    let has_keys = !has_masks || header.keys == KeySource::Seed || attack.secret.is_some();
+    let colluders =
+        (!attack.collude.is_empty()).then(|| Colluders::named(&header, &attack.collude));
+    let colluders = colluders.transpose()?;
+    if !has_keys && colluders.as_ref().is_some_and(|all| all.buildings() > 0) {
+        let problem = "buildings that collude need their keys: give the run's --secrets FILE";
+        return Err(LogError::Unfit(problem.into()));
+    }
+
+    let mut notes = notes::Notes::new(&header, score::Score::new(&scenario, colluders.as_ref()));
+    let pools = [None].into_iter().chain(colluders.as_ref().map(Some));
+    let mut observers: Vec<_> = pools.map(|pool| Observers::new(&header, pool, has_keys)).collect();
+    let mut unread = unread::Unread::default();
     reader.each(|record| {
-        if attack.without.iter().any(|kind| *kind == record.kind) {
-            Ok(())
-        } else {
-            observers.add(record)
+        let step = record.step as usize;
+        if step > notes.step {
+            observers.iter_mut().for_each(|observers| observers.end_step(&mut notes, step));
+            notes.turn_to(step);
+            unread.next_step();
         }
+        if attack.without.iter().any(|kind| *kind == record.kind) {
+            return Ok(());
+        }
+        unread.add(record);
+        observers.iter_mut().try_for_each(|observers| observers.add(&mut notes, record))
     })?;
-    Ok(observers.finish())
+    observers.into_iter().for_each(|observers| observers.finish(&mut notes));
+    let leakage = notes.finish().finish(unread.names());
+    Ok(Leakage {
+        member: leakage.member.filter(|_| has_keys),
+        operator: leakage.operator.filter(|_| header.operators() > 0),
+        ..leakage
+    })
 }

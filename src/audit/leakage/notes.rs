@@ -3,27 +3,26 @@
 use std::collections::BTreeMap;
 
 use super::{
-    score::{Leakage, Score},
+    numbers::MEDIAN_PART,
+    party::Party,
+    score::Score,
     sightings::{Grade, Guess},
     track::Track,
 };
 use crate::{
     log::Header,
-    model::{CurrentStep, ForecastSource},
-    protocol::Address,
+    model::{Clear, CurrentStep, ForecastSource},
 };
 
 /// A track is concluded after so many steps, which keeps memory from growing with the log.
 pub const LONGEST_TRACK: usize = 1024;
-/// Loads are skewed, so the median member has well under an equal part of a sum.
-const MEDIAN_PART: f64 = 0.5;
 
 pub struct Notes<'a> {
     pub header: &'a Header,
     pub score: Score<'a>,
     /// The present step.
     pub step: usize,
-    tracks: BTreeMap<(Address, u32), Track>,
+    tracks: BTreeMap<(Party, u32), Track>,
 }
 
 impl<'a> Notes<'a> {
@@ -32,7 +31,7 @@ impl<'a> Notes<'a> {
     }
 
     /// What `observer` has noted of `building`.
-    pub fn track(&mut self, observer: Address, building: u32) -> &mut Track {
+    pub fn track(&mut self, observer: Party, building: u32) -> &mut Track {
         let step = self.step;
         let track = self.tracks.entry((observer, building)).or_insert_with(|| Track::new(step));
         track.turn_to(step, self.header);
@@ -40,44 +39,92 @@ impl<'a> Notes<'a> {
     }
 
     /// `observer` has the sum of the draws of `members`, from the present step on.
-    pub fn see_sum(&mut self, observer: Address, members: &[u32], sum: &[f64]) {
+    pub fn see_sum(&mut self, observer: Party, members: &[u32], sum: &[f64]) {
         if let &[member] = members {
             return self.track(observer, member).see(sum);
         }
         self.glimpse(observer, members, sum);
+        self.see_rough_sum(observer, members, sum);
+    }
+
+    /// `observer` has about that sum.
+    pub fn see_rough_sum(&mut self, observer: Party, members: &[u32], sum: &[f64]) {
+        // A later sum that is measured tells more than any that is forecast.
+        let is_measured = self.header.options.current_step == CurrentStep::Measured;
+        let sum = if is_measured && !self.may_foresee() { &sum[..sum.len().min(1)] } else { sum };
         let part: Vec<_> = sum.iter().map(|kwh| MEDIAN_PART * kwh / members.len() as f64).collect();
         members.iter().for_each(|&member| self.track(observer, member).see_blurred(&part, 0.0));
     }
 
+    /// Whether the run's forecasts can be exact.
+    pub fn may_foresee(&self) -> bool {
+        let options = &self.header.options;
+        options.open_loop
+            || matches!(options.forecast, ForecastSource::Scenario | ForecastSource::Perfect)
+    }
+
+    /// `observer` has the `draw` with which `building` opens a solve. A plan that is carried over from
+    /// the step before has no action for the step that its window has gained.
+    pub fn see_opening(&mut self, observer: Party, building: u32, draw: &[f64]) {
+        let (header, step) = (self.header, self.step as u32);
+        let is_warm =
+            header.options.carries_over() && header.options.keeps_coalitions() && step > 0;
+        if is_warm && self.may_foresee() && header.window(step).end > header.window(step - 1).end {
+            self.track(observer, building).see_idle_end(draw);
+        }
+    }
+
+    /// `observer` has the sum of the draws that `members` clear.
+    pub fn see_cleared(&mut self, observer: Party, members: &[u32], sum: &[f64]) {
+        let options = &self.header.options;
+        match members {
+            &[member]
+                if (options.clear, options.current_step)
+                    == (Clear::Metered, CurrentStep::Forecast) =>
+            {
+                self.see_metered(observer, member, sum)
+            }
+            _ => self.see_sum(observer, members, sum),
+        }
+    }
+
+    /// `observer` has what the meter of `building` showed, from the present step on.
+    pub fn see_metered(&mut self, observer: Party, building: u32, draw: &[f64]) {
+        for (step, &kwh) in (self.step..).zip(draw) {
+            self.score.estimate(observer, building, step, Guess::new(kwh, Grade::Metered));
+        }
+    }
+
     /// `observer` has a sum that is one member's readings wherever the others add nothing to it.
-    pub fn glimpse(&mut self, observer: Address, members: &[u32], sum: &[f64]) {
+    pub fn glimpse(&mut self, observer: Party, members: &[u32], sum: &[f64]) {
         for (t, &kwh) in sum.iter().enumerate() {
-            self.score.glimpse(observer.role, members, self.step + t, kwh);
+            self.score.glimpse(observer, members, self.step + t, kwh);
         }
     }
 
     /// `observer` has what `building` would pay alone in the present step. That is metered, so it
     /// tells what no plan does where the step was only forecast.
-    pub fn see_cost(&mut self, observer: Address, building: u32, cost: f64) {
+    pub fn see_cost(&mut self, observer: Party, building: u32, cost: f64) {
         let (step, prices) = (self.step, self.header.prices(self.step..self.step + 1));
         let (bought, sold) = (cost / prices.buy[0], cost / prices.sell[0]);
         let kwh = if bought > 0.0 { bought } else { sold };
         if self.header.options.current_step == CurrentStep::Forecast
             && !self.track(observer, building).expects(kwh)
         {
-            self.score.estimate(observer.role, building, step, Guess::new(kwh, Grade::Metered));
+            self.score.estimate(observer, building, step, Guess::new(kwh, Grade::Metered));
         }
     }
 
     /// Moves on to a later step.
     pub fn turn_to(&mut self, step: usize) {
         self.step = step;
+        self.score.turn_to(step);
         self.conclude(|track| track.ends_before(step) || step - track.start >= LONGEST_TRACK);
     }
 
-    pub fn finish(mut self) -> Leakage {
+    pub fn finish(mut self) -> Score<'a> {
         self.conclude(|_| true);
-        self.score.finish()
+        self.score
     }
 
     fn conclude(&mut self, is_over: impl Fn(&Track) -> bool) {
@@ -86,7 +133,7 @@ impl<'a> Notes<'a> {
             for (step, guess) in (start..).zip(guesses) {
                 let Some(guess) = guess else { continue };
                 let mut estimate =
-                    |step, guess| self.score.estimate(observer.role, building, step, guess);
+                    |step, guess| self.score.estimate(observer, building, step, guess);
                 match repeated(self.header, step) {
                     Some(earlier) => {
                         estimate(earlier, guess);
@@ -95,7 +142,7 @@ impl<'a> Notes<'a> {
                     None => estimate(step, guess),
                 }
             }
-            self.score.battery(observer.role, building, battery);
+            self.score.battery(observer, building, battery);
         }
     }
 }

@@ -1,5 +1,8 @@
 //! Comparing and averaging energies.
 
+/// Loads are skewed, so the median member has well under an equal part of a sum.
+pub const MEDIAN_PART: f64 = 0.5;
+
 /// Whether two energies differ by no more than the rounding errors of sums and differences.
 pub fn same(a: f64, b: f64) -> bool {
     (a - b).abs() <= 1e-9 * (1.0 + a.abs())
@@ -7,4 +10,9 @@ pub fn same(a: f64, b: f64) -> bool {
 
 pub fn mean_size(values: &[f64]) -> f64 {
     values.iter().map(|kwh| kwh.abs()).sum::<f64>() / values.len() as f64
+}
+
+/// Whether an energy has a meter's few decimals, which a battery's losses do not keep.
+pub fn is_round(kwh: f64) -> bool {
+    same(kwh, (kwh * 1e4).round() / 1e4)
 }

@@ -1,117 +1,18 @@
 //! Holds estimates against the meters. Nothing here flows back into an attack.
 
-use serde::Serialize;
+use std::collections::BTreeMap;
 
 use super::{
     battery::Size,
+    figures::{Figures, Leakage},
+    numbers::MEDIAN_PART,
+    party::{Colluders, Party},
     sightings::{Grade, Guess},
 };
 use crate::{model::Scenario, protocol::Role, solve::forecast::metered};
 
 /// An estimate this near, in kWh, is exact. No meter is that fine.
 const EXACT: f64 = 1e-6;
-
-/// What each kind of party can reconstruct.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Leakage {
-    /// A curious matchmaker.
-    pub matchmaker: Figures,
-    /// A curious coordinator.
-    pub coordinator: Figures,
-    /// A curious fellow member.
-    pub member: Figures,
-}
-
-impl Leakage {
-    /// Each kind of party, by name.
-    pub(crate) fn by_observer(&self) -> [(&'static str, &Figures); 3] {
-        [
-            ("matchmaker", &self.matchmaker),
-            ("coordinator", &self.coordinator),
-            ("member", &self.member),
-        ]
-    }
-}
-
-/// What the parties of one kind can reconstruct, each on its own.
-///
-/// A reading is one building's net load in one step. Where several parties estimate it, the error is
-/// that of the surest. Where none does, the estimate is the blind guess: zero.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Figures {
-    /// The readings that are not zero.
-    pub readings: u64,
-    /// Those that some party gets exactly, and for the right building.
-    pub exact: u64,
-    /// Further ones whose size some party finds in a sum, without learning whose they are.
-    pub unattributed: u64,
-    /// `exact / readings`, if there are readings.
-    pub exact_share: Option<f64>,
-    /// The mean absolute error of the net load, in kWh per step.
-    pub error_kwh: f64,
-    /// The same for the blind guess.
-    pub blind_error_kwh: f64,
-    /// The buildings that have a battery.
-    pub batteries: u64,
-    /// Those whose battery's power some party gets exactly.
-    pub powers_exact: u64,
-    /// The mean absolute error of a battery's power.
-    pub power_error_kw: f64,
-    /// The same for the blind guess.
-    pub blind_power_error_kw: f64,
-    /// The mean absolute error of a battery's capacity.
-    pub capacity_error_kwh: f64,
-    /// The same for the blind guess.
-    pub blind_capacity_error_kwh: f64,
-    /// The same figures for each building, in the scenario's order. Theirs are empty.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub buildings: Vec<Figures>,
-    /// The building, in a building's figures.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub id: Option<String>,
-}
-
-impl Figures {
-    /// The error of the net load over that of the blind guess: 0 is all known, 1 is nothing learned.
-    pub fn relative_error(&self) -> Option<f64> {
-        (self.blind_error_kwh > 0.0).then(|| self.error_kwh / self.blind_error_kwh)
-    }
-
-    /// `unattributed / readings`, if there are readings.
-    pub fn unattributed_share(&self) -> Option<f64> {
-        share(self.unattributed, self.readings)
-    }
-
-    fn of_all(buildings: Vec<Self>) -> Self {
-        let total = |count: fn(&Self) -> u64| buildings.iter().map(count).sum::<u64>();
-        let mean = |error: fn(&Self) -> f64| {
-            buildings.iter().map(error).sum::<f64>() / buildings.len() as f64
-        };
-        let (readings, exact) = (total(|one| one.readings), total(|one| one.exact));
-        Self {
-            readings,
-            exact,
-            unattributed: total(|one| one.unattributed),
-            exact_share: share(exact, readings),
-            error_kwh: mean(|one| one.error_kwh),
-            blind_error_kwh: mean(|one| one.blind_error_kwh),
-            batteries: total(|one| one.batteries),
-            powers_exact: total(|one| one.powers_exact),
-            power_error_kw: mean(|one| one.power_error_kw),
-            blind_power_error_kw: mean(|one| one.blind_power_error_kw),
-            capacity_error_kwh: mean(|one| one.capacity_error_kwh),
-            blind_capacity_error_kwh: mean(|one| one.blind_capacity_error_kwh),
-            id: None,
-            buildings,
-        }
-    }
-}
-
-fn share(part: u64, whole: u64) -> Option<f64> {
-    (whole > 0).then(|| part as f64 / whole as f64)
-}
 
 /// How the parties of one kind did on one reading.
 #[derive(Clone, Copy, Debug, Default)]
@@ -132,33 +33,64 @@ struct Sheet {
     is_power_exact: bool,
 }
 
+/// Whose estimates a set of sheets holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Holder {
+    /// Each actor of a role, on its own.
+    Role(Role),
+    /// Each colluder, on its own.
+    Apart,
+    /// That, and all of them together.
+    Pooled,
+}
+
 /// The marks so far.
 pub struct Score<'a> {
     scenario: &'a Scenario,
-    /// For matchmakers, coordinators and members: a sheet for each building.
-    sheets: [Vec<Sheet>; 3],
+    colluders: Option<&'a Colluders>,
+    /// A sheet for each building.
+    sheets: BTreeMap<Holder, Vec<Sheet>>,
+    /// The present step, and the sizes of its readings with their buildings, in ascending order.
+    present: (usize, Vec<(f64, u32)>),
 }
 
 impl<'a> Score<'a> {
-    pub fn new(scenario: &'a Scenario) -> Self {
-        let sheets = std::array::from_fn(|_| vec![Sheet::default(); scenario.buildings.len()]);
-        Self { scenario, sheets }
+    pub fn new(scenario: &'a Scenario, colluders: Option<&'a Colluders>) -> Self {
+        let mut score =
+            Self { scenario, colluders, sheets: BTreeMap::new(), present: (0, Vec::new()) };
+        score.turn_to(0);
+        score
     }
 
-    fn sheet(&mut self, observer: Role, building: u32) -> &mut Sheet {
-        let kind = match observer {
-            Role::Clock | Role::Matchmaker | Role::Operator => 0,
-            Role::Coordinator => 1,
-            Role::Building => 2,
+    pub fn turn_to(&mut self, step: usize) {
+        let size = |building| (self.reading(building, step).abs(), building);
+        let mut sizes: Vec<_> = (0..self.scenario.buildings.len() as u32).map(size).collect();
+        sizes.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        self.present = (step, sizes);
+    }
+
+    /// Changes each sheet of `building` that `party` counts for. Colluders know what each of them does.
+    fn change(&mut self, party: Party, building: u32, change: impl Fn(&mut Sheet)) {
+        let holders: &[Holder] = match party {
+            Party::One(actor) if (actor.role, actor.index) == (Role::Building, building) => return,
+            Party::One(actor) if self.colluders.is_some_and(|all| all.has(actor)) => {
+                &[Holder::Role(actor.role), Holder::Apart, Holder::Pooled]
+            }
+            Party::One(actor) => &[Holder::Role(actor.role)],
+            Party::Colluders => &[Holder::Pooled],
         };
-        &mut self.sheets[kind][building as usize]
+        for &holder in holders {
+            let blank = || vec![Sheet::default(); self.scenario.buildings.len()];
+            change(&mut self.sheets.entry(holder).or_insert_with(blank)[building as usize]);
+        }
     }
 
-    fn mark(&mut self, observer: Role, building: u32, step: usize) -> &mut Mark {
+    fn mark(&mut self, party: Party, building: u32, step: usize, change: impl Fn(&mut Mark)) {
         let steps = self.scenario.steps();
-        let marks = &mut self.sheet(observer, building).marks;
-        marks.resize(steps, Mark::default());
-        &mut marks[step]
+        self.change(party, building, |sheet| {
+            sheet.marks.resize(steps, Mark::default());
+            change(&mut sheet.marks[step]);
+        });
     }
 
     fn reading(&self, building: u32, step: usize) -> f64 {
@@ -166,38 +98,91 @@ impl<'a> Score<'a> {
     }
 
     /// Marks one party's one estimate of a reading.
-    pub fn estimate(&mut self, observer: Role, building: u32, step: usize, guess: Guess) {
+    pub fn estimate(&mut self, party: Party, building: u32, step: usize, guess: Guess) {
         let error = (guess.kwh - self.reading(building, step)).abs();
-        let mark = self.mark(observer, building, step);
-        mark.is_exact |= error <= EXACT;
-        if (error as f32).is_finite() && Some(guess.grade) >= mark.grade {
-            (mark.error, mark.grade) = (error as f32, Some(guess.grade));
-        }
+        self.mark(party, building, step, |mark| {
+            mark.is_exact |= error <= EXACT;
+            if (error as f32).is_finite() && Some(guess.grade) >= mark.grade {
+                (mark.error, mark.grade) = (error as f32, Some(guess.grade));
+            }
+        });
     }
 
     /// Marks a number that may be the size of the reading of one of `members`.
-    pub fn glimpse(&mut self, observer: Role, members: &[u32], step: usize, kwh: f64) {
-        for &member in members {
-            if (kwh.abs() - self.reading(member, step).abs()).abs() <= EXACT {
-                self.mark(observer, member, step).is_glimpsed = true;
-            }
+    pub fn glimpse(&mut self, party: Party, members: &[u32], step: usize, kwh: f64) {
+        let (size, (present, sizes)) = (kwh.abs(), &self.present);
+        let owners: Vec<u32> = if size <= EXACT {
+            return;
+        } else if step == *present {
+            let near = &sizes[sizes.partition_point(|(other, _)| *other < size - EXACT)..];
+            let near = near.iter().take_while(|(other, _)| *other <= size + EXACT);
+            near.map(|(_, owner)| *owner)
+                .filter(|owner| members.binary_search(owner).is_ok())
+                .collect()
+        } else {
+            let fits = |&member: &u32| (size - self.reading(member, step).abs()).abs() <= EXACT;
+            members.iter().copied().filter(fits).collect()
+        };
+        for owner in owners {
+            self.mark(party, owner, step, |mark| mark.is_glimpsed = true);
         }
     }
 
     /// Marks one party's estimate of a battery.
-    pub fn battery(&mut self, observer: Role, building: u32, size: Size) {
+    pub fn battery(&mut self, party: Party, building: u32, size: Size) {
         let limit = self.scenario.buildings[building as usize].battery.step_limit_kwh;
-        let sheet = self.sheet(observer, building);
-        sheet.is_power_exact |= (size.step_limit_kwh - limit).abs() <= EXACT;
-        sheet.battery.widen(size);
+        self.change(party, building, |sheet| {
+            sheet.is_power_exact |= (size.step_limit_kwh - limit).abs() <= EXACT;
+            sheet.battery.widen(size);
+        });
     }
 
-    pub fn finish(self) -> Leakage {
-        let [matchmaker, coordinator, member] = self.sheets.each_ref().map(|sheets| {
-            let buildings = sheets.iter().enumerate();
-            Figures::of_all(buildings.map(|(k, sheet)| self.figures(k, sheet)).collect())
-        });
-        Leakage { matchmaker, coordinator, member }
+    /// The figures of every kind of party, whether or not it was attacked.
+    pub fn finish(self, not_attacked: Vec<String>) -> Leakage {
+        let (total_errors, blank) = (self.total_errors(), Sheet::default());
+        let one = |holder: Holder, k: usize| {
+            let sheet = self.sheets.get(&holder).map_or(&blank, |sheets| &sheets[k]);
+            Figures { total_error_kwh: total_errors[k], ..self.figures(k, sheet) }.with_shares()
+        };
+        let everybody = || 0..total_errors.len();
+        let of = |role| Figures::of_all(everybody().map(|k| one(Holder::Role(role), k)).collect());
+        let together = |colluders: &Colluders| {
+            let others = || everybody().filter(|&k| !colluders.has_building(k as u32));
+            // Pooled notes can mislead, and colluders are free to go by their own.
+            let error = |holder| others().map(|k| one(holder, k).error_kwh).sum::<f64>();
+            let best = if error(Holder::Apart) < error(Holder::Pooled) {
+                Holder::Apart
+            } else {
+                Holder::Pooled
+            };
+            let figures =
+                |k| Figures { error_kwh: one(best, k).error_kwh, ..one(Holder::Pooled, k) };
+            Figures::of_all(others().map(|k| figures(k).with_shares()).collect())
+        };
+        Leakage {
+            matchmaker: of(Role::Matchmaker),
+            coordinator: of(Role::Coordinator),
+            member: Some(of(Role::Building)),
+            clock: of(Role::Clock),
+            operator: Some(of(Role::Operator)),
+            colluders: self.colluders.map(together),
+            not_attacked,
+        }
+    }
+
+    /// For each building, the mean error of somebody who knows only the community's totals.
+    fn total_errors(&self) -> Vec<f64> {
+        let (buildings, steps) = (0..self.scenario.buildings.len() as u32, self.scenario.steps());
+        let total = |step| buildings.clone().map(|k| self.reading(k, step)).sum::<f64>();
+        let means: Vec<f64> = (0..steps).map(|step| total(step) / buildings.len() as f64).collect();
+        let errors = |part: f64| -> Vec<f64> {
+            let error =
+                |k, step: usize| (part * means[step] - self.reading(k, step)).abs() / steps as f64;
+            buildings.clone().map(|k| (0..steps).map(|step| error(k, step)).sum()).collect()
+        };
+        let sum = |errors: &Vec<f64>| errors.iter().sum::<f64>();
+        let guesses = [0.0, MEDIAN_PART, 1.0].map(errors).into_iter();
+        guesses.min_by(|a, b| sum(a).total_cmp(&sum(b))).unwrap_or_default()
     }
 
     fn figures(&self, position: usize, sheet: &Sheet) -> Figures {
@@ -218,7 +203,6 @@ impl<'a> Score<'a> {
             (building.battery.is_usable(), 60.0 / f64::from(self.scenario.step_minutes));
         let truth = Size::of(&building.battery);
         Figures {
-            exact_share: share(figures.exact, figures.readings),
             batteries: is_usable.into(),
             powers_exact: (is_usable && sheet.is_power_exact).into(),
             power_error_kw: (sheet.battery.step_limit_kwh - truth.step_limit_kwh).abs() * per_hour,

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::numbers::same;
+use super::numbers::{is_round, same};
 
 /// So many distinct values are kept. ADMM's passing ones make room for those that recur.
 const KEPT: usize = 24;
@@ -54,6 +54,8 @@ pub struct Sightings {
     noise: f64,
     /// The net load itself, as last disclosed.
     pub disclosed: Option<f64>,
+    /// Its forecast, from a plan in which the battery was sure to be idle.
+    pub idle: Option<f64>,
 }
 
 impl Sightings {
@@ -111,16 +113,15 @@ impl Sightings {
 
     /// The likeliest net load. Unless forecasts `hold`, only the latest plans count.
     pub fn guess(&self, hold: bool) -> Option<Guess> {
-        if let Some(kwh) = self.disclosed {
+        if let Some(kwh) = self.disclosed.or(self.idle.filter(|_| hold)) {
             return Some(Guess::new(kwh, Grade::Known));
         }
         let Some((lowest, highest)) = self.range() else { return self.average() };
         let latest = self.votes.iter().map(|vote| vote.latest).max();
-        // At full power either way, the idle draw lies midway. And a meter has few decimals, which
-        // a battery's losses do not keep.
+        // At full power either way, the idle draw lies midway.
         let merit = |vote: &&Vote| {
             let is_midway = lowest < highest && same(vote.kwh, 0.5 * (lowest + highest));
-            (is_midway, same(vote.kwh, (vote.kwh * 1e4).round() / 1e4), vote.steps)
+            (is_midway, is_round(vote.kwh), vote.steps)
         };
         let counted = self.telling().filter(|vote| hold || Some(vote.latest) == latest);
         Some(match counted.rev().max_by_key(merit) {

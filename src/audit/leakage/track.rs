@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use super::{
     battery::{self, Plans, Size},
+    numbers::is_round,
     page::{Page, Total},
     refine,
     sightings::{Guess, Sightings},
@@ -57,6 +58,21 @@ impl Track {
     pub fn suspect(&mut self, plan: &[f64]) {
         let step = self.present();
         self.beside(plan).for_each(|(sightings, kwh)| sightings.see(step, kwh));
+    }
+
+    /// The same under an assumption that mostly fails. Only values that look like readings are kept.
+    pub fn suspect_readings(&mut self, plan: &[f64]) {
+        let step = self.present();
+        let plausible = self.beside(plan).filter(|&(_, kwh)| is_round(kwh));
+        plausible.for_each(|(sightings, kwh)| sightings.see(step, kwh));
+    }
+
+    /// A plan whose battery is idle in the last step.
+    pub fn see_idle_end(&mut self, plan: &[f64]) {
+        self.beside(plan)
+            .last()
+            .into_iter()
+            .for_each(|(sightings, kwh)| sightings.idle = Some(kwh));
     }
 
     /// Roughly its draws, with noise of this `variance`.

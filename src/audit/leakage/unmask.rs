@@ -1,7 +1,7 @@
 //! Takes a member's own masks off its numbers in the log, with that member's keys and no others.
 
 use crate::{
-    log::{Header, Plain, Record},
+    log::{Header, KeySource, LogError, Plain, Record},
     model::{Purpose, Random, Seed},
     protocol::{Keyring, Masker, PublicKey, Shares, address::Coordinator, ring},
     solve::Steps,
@@ -50,6 +50,24 @@ impl Unmasker {
         }
     }
 
+    /// Checks that a handshake of this member has the key that follows from the secret that was given.
+    pub fn check_own(
+        &mut self,
+        header: &Header,
+        record: &Record<'_>,
+        payload: &Plain<'_>,
+    ) -> Result<(), LogError> {
+        let Some(told) = payload.get("key").and_then(public_key) else { return Ok(()) };
+        if header.keys == KeySource::Secret
+            && self.keyring(header, record.from.index).public_key().0 != told.0
+        {
+            return Err(LogError::Unfit(
+                "its keys do not follow from this secret and this scenario: give the run's own, with any --set".into(),
+            ));
+        }
+        Ok(())
+    }
+
     /// Takes in a neighbour's key.
     pub fn hear_neighbour(
         &mut self,
@@ -62,11 +80,7 @@ impl Unmasker {
         if let Some(words) = key.words().filter(|words| words.len() == 1) {
             return keyring.unwrap_group_key(peer, record.step, &Shares::Masked(words)).ok();
         }
-        let mut bytes = [0; 32];
-        for (k, byte) in bytes.iter_mut().enumerate() {
-            *byte = u8::from_str_radix(key.text()?.get(2 * k..2 * k + 2)?, 16).ok()?;
-        }
-        keyring.agree(peer, PublicKey(bytes)).ok()
+        keyring.agree(peer, public_key(key)?).ok()
     }
 
     fn keyring(&mut self, header: &Header, me: u32) -> &mut Keyring {
@@ -162,6 +176,14 @@ impl Masks {
             unsealing,
         }
     }
+}
+
+fn public_key(digits: &Plain<'_>) -> Option<PublicKey> {
+    let mut bytes = [0; 32];
+    for (k, byte) in bytes.iter_mut().enumerate() {
+        *byte = u8::from_str_radix(digits.text()?.get(2 * k..2 * k + 2)?, 16).ok()?;
+    }
+    Some(PublicKey(bytes))
 }
 
 fn take_off(stream: &mut Random, was_added: bool, words: &mut [u128]) {

@@ -31,7 +31,9 @@ Examples:
   gridpact audit view log.jsonl.gz --actor matchmaker --step 40
       Read all that the matchmaker saw in one step.
   gridpact audit leakage log.jsonl.gz --scenario street.json
-      Measure how much of the meters and batteries the messages give away.";
+      Measure how much of the meters and batteries the messages give away.
+  gridpact audit leakage log.jsonl.gz --scenario street.json --collude coordinators,matchmaker
+      The same if one company runs them all.";
 
 /// Verify a message log, and see who learned what
 #[derive(Debug, Args)]
@@ -99,6 +101,10 @@ struct Leakage {
     log: Log,
     #[command(flatten)]
     subject: Subject,
+    /// Also attack with all that these know together: coordinators, matchmaker, operator, clock, or an
+    /// actor such as building/ID
+    #[arg(long, value_name = "ACTOR,...")]
+    collude: Vec<String>,
     /// Hide these kinds of message from everybody, to see how much they add
     #[arg(long, value_name = "KIND", value_delimiter = ',', hide_possible_values = true)]
     #[arg(value_parser = PossibleValuesParser::new(CATALOGUE.iter().map(|kind| kind.name)))]
@@ -111,7 +117,7 @@ impl Leakage {
     fn execute(self) -> Result<(), Failure> {
         let reader = self.log.reader()?;
         let (scenario, secret) = self.subject.load(&self.log, &reader.header())?;
-        let attack = audit::Attack { without: self.without, secret };
+        let attack = audit::Attack { without: self.without, collude: self.collude, secret };
         let leakage = audit::leakage_in(reader, &scenario, &attack);
         self.detail.print(&leakage.map_err(|error| self.log.failure(error))?, leakage_tables)
     }

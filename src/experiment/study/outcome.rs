@@ -138,7 +138,7 @@ impl Measures {
 #[serde(default)]
 #[non_exhaustive]
 pub struct Leak {
-    /// A curious matchmaker.
+    /// A curious matchmaker, or under the key a grid operator.
     pub matchmaker: Exposure,
     /// A curious coordinator.
     pub coordinator: Exposure,
@@ -154,9 +154,9 @@ impl Leak {
             error: figures.relative_error(),
         };
         Self {
-            matchmaker: of(&leakage.matchmaker),
+            matchmaker: of(leakage.operator.as_ref().unwrap_or(&leakage.matchmaker)),
             coordinator: of(&leakage.coordinator),
-            member: of(&leakage.member),
+            member: leakage.member.as_ref().map(of).unwrap_or_default(),
         }
     }
 }

@@ -8,6 +8,7 @@ use crate::{
     report::{
         study::{Column, Style, exact_share},
         text::printable,
+        words,
     },
 };
 
@@ -15,6 +16,8 @@ const LEGEND: &str = "\
 A reading is one building's net load in one step; those of zero are not counted.
 Exact: recovered to 0.000001 kWh, for the right building. In a sum: its size shows, but not whose it is.
 Errors are means over all buildings. Blind is the error of guessing zero, which needs no message.
+Leak: the share of that error that is removed; 0% is nothing learned, and 100% all known.
+Beyond total: the same against somebody who knows only the community's total in each step.
 These figures are a lower bound on the leak: a better attack may find more.
 ";
 
@@ -107,9 +110,19 @@ fn circle_range(Traffic { buildings, .. }: &Traffic) -> String {
 
 /// What each kind of party reconstructs: of all buildings together, and perhaps of `each_building`.
 pub fn leakage_tables(leakage: &Leakage, each_building: bool) -> String {
-    let mut rows: Vec<(&str, &Figures)> = leakage.by_observer().into();
-    for position in (0..leakage.matchmaker.buildings.len()).filter(|_| each_building) {
-        rows.extend(leakage.by_observer().map(|(name, all)| (name, &all.buildings[position])));
+    let observers = leakage.by_observer();
+    let mut rows: Vec<(&str, &Figures)> =
+        observers.iter().filter_map(|&(name, figures)| Some((name, figures?))).collect();
+    if each_building {
+        let mut rests: Vec<_> =
+            rows.iter().map(|&(name, all)| (name, all.buildings.iter().peekable())).collect();
+        // Colluders have no figures of their own buildings.
+        for Figures { id, .. } in &leakage.matchmaker.buildings {
+            let next = rests
+                .iter_mut()
+                .filter_map(|(name, rest)| Some((*name, rest.next_if(|one| one.id == *id)?)));
+            rows.extend(next);
+        }
     }
     let part = |title: &str, columns: &[Reading<'_, Figures>]| {
         let labels = [
@@ -127,6 +140,8 @@ pub fn leakage_tables(leakage: &Leakage, each_building: bool) -> String {
             ("In a sum", |f| f.unattributed.to_string()),
             ("Error kWh", |f| format!("{:.3}", f.error_kwh)),
             ("Blind kWh", |f| format!("{:.3}", f.blind_error_kwh)),
+            ("Leak", |f| f.leak.map_or("–".into(), words::percent)),
+            ("Beyond total", |f| f.leak_beyond_total.map_or("–".into(), words::percent)),
         ],
     );
     let batteries = part(
@@ -140,5 +155,12 @@ pub fn leakage_tables(leakage: &Leakage, each_building: bool) -> String {
             ("Blind kWh", |f| format!("{:.2}", f.blind_capacity_error_kwh)),
         ],
     );
-    loads + &batteries + LEGEND
+    let mut unknown = String::new();
+    if leakage.member.is_none() {
+        unknown += "Not attacked: members, whose keys follow from the run's --secrets FILE.\n";
+    }
+    if !leakage.not_attacked.is_empty() {
+        unknown += &format!("Not attacked: the fields {}.\n", leakage.not_attacked.join(", "));
+    }
+    loads + &batteries + LEGEND + &unknown
 }

@@ -105,7 +105,7 @@ pub fn sweep_table(sweep: &Sweep, records: &[Record], style: Style, most: usize)
             has_leak,
             "Exact: the share of non-zero net loads that such a party recovers exactly.\n\
              In a sum: further ones whose size it finds in a sum, without learning whose they are.\n\
-             Error: its error against that of a guess without messages; 100% is nothing learned.\n",
+             Leak: the share of a blind guess's error that it removes; 0% is nothing learned.\n",
         ),
         (
             has_leak && has_operator,
@@ -222,7 +222,7 @@ impl<'a> Figures<'a> {
         if self.all().any(|measures| of(measures).unattributed > Some(0.0)) {
             columns.push(self.column("in a sum", |m| exact_share(of(m).unattributed)));
         }
-        columns.push(self.column("error", |m| percent(of(m).error)));
+        columns.push(self.column("leak", |m| percent(of(m).error.map(|error| 1.0 - error))));
         columns
     }
 
