@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use gridpact::{
-    Check, Options, Row, Scenario, Scheme, Simulation, Summary,
-    internal::{Battery, Joint, Prices, Site},
+    Check, Clear, Options, Row, Scenario, Scheme, Simulation, Summary,
+    internal::{Battery, Connection, Joint, Prices, Site},
 };
 use proptest::{
     collection::vec,
@@ -37,11 +37,24 @@ pub struct Home {
     pub net_load: Vec<f64>,
     pub forecast: Vec<f64>,
     pub battery: Battery,
+    /// Its generation if that may be turned down, and else nothing.
+    pub curtailable: Vec<f64>,
+    pub connection: Connection,
+    /// Its own buy price, sell price and fee.
+    pub tariff: Option<[Vec<f64>; 3]>,
+    /// Its final charge at the last step, and else 0. Nothing if it has none.
+    pub floor: Vec<f64>,
 }
 
 impl Home {
     pub fn site(&self) -> Site<'_> {
-        Site::new(&self.battery, self.battery.initial_kwh, &self.net_load)
+        let site = Site::new(&self.battery, self.battery.initial_kwh, &self.net_load);
+        Site {
+            curtailable: &self.curtailable,
+            floor: &self.floor,
+            connection: self.connection,
+            ..site
+        }
     }
 }
 
@@ -49,11 +62,12 @@ impl Home {
 pub struct Community {
     pub buy: Vec<f64>,
     pub sell: Vec<f64>,
+    pub fee: Option<Vec<f64>>,
     pub homes: Vec<Home>,
 }
 
 /// Mostly a few round values, so that ties are the rule, and sometimes any value between them.
-fn tied(values: &'static [f64]) -> impl Strategy<Value = f64> {
+pub fn tied(values: &'static [f64]) -> impl Strategy<Value = f64> {
     let thousandths = (values[0] * 1e3) as i32..=(values[values.len() - 1] * 1e3) as i32;
     prop_oneof![3 => select(values), 1 => thousandths.prop_map(|k| f64::from(k) / 1e3)]
 }
@@ -80,7 +94,16 @@ fn home(steps: usize) -> impl Strategy<Value = Home> {
                 initial_kwh: size.0 * size.2,
                 ..Battery::NONE
             };
-            Home { net_load, forecast, battery }
+            let (curtailable, tariff, floor) = Default::default();
+            Home {
+                net_load,
+                forecast,
+                battery,
+                curtailable,
+                connection: Connection::FREE,
+                tariff,
+                floor,
+            }
         },
     )
 }
@@ -103,6 +126,7 @@ pub fn community(
         .prop_map(|(sell, spread, homes)| Community {
             buy: sell.iter().zip(spread).map(|(sell, spread)| sell + spread).collect(),
             sell,
+            fee: None,
             homes,
         })
 }
@@ -110,6 +134,16 @@ pub fn community(
 impl Community {
     pub fn prices(&self) -> Prices<'_> {
         Prices { buy: &self.buy, sell: &self.sell }
+    }
+
+    /// The buy price, the sell price and the fee of home `k` at step `t`.
+    pub fn contract(&self, k: usize, t: usize) -> [f64; 3] {
+        let common = [self.buy[t], self.sell[t], self.fee.as_ref().map_or(0.0, |fee| fee[t])];
+        self.homes[k].tariff.as_ref().map_or(common, |own| own.each_ref().map(|price| price[t]))
+    }
+
+    pub fn has_own_tariffs(&self) -> bool {
+        self.homes.iter().any(|home| home.tariff.is_some())
     }
 
     /// Five times ADMM's tolerance.
@@ -124,10 +158,8 @@ impl Community {
     /// The value (9) of some homes, by microlp.
     pub fn value(&self, members: impl IntoIterator<Item = usize>) -> f64 {
         let sites: Vec<_> = members.into_iter().map(|k| self.homes[k].site()).collect();
-        let plans = Joint::new(&sites, self.prices()).plans().unwrap();
-        let total: Vec<f64> =
-            (0..self.buy.len()).map(|t| plans.iter().map(|plan| plan.draw[t]).sum()).collect();
-        self.prices().cost(&total)
+        let joint = Joint::new(&sites, self.prices());
+        joint.cost(&joint.plans().unwrap())
     }
 
     pub fn scenario(&self) -> Scenario {
@@ -135,20 +167,40 @@ impl Community {
             net.iter().map(|kwh| (sign * kwh).max(0.0)).collect::<Vec<_>>()
         };
         let building = |(k, home): (usize, &Home)| {
-            json!({
-                "id": format!("h{k}"),
-                "demand_kwh": part(&home.net_load, 1.0), "generation_kwh": part(&home.net_load, -1.0),
+            let Home { net_load, battery, connection, .. } = home;
+            let generation = if home.curtailable.is_empty() {
+                part(net_load, -1.0)
+            } else {
+                home.curtailable.clone()
+            };
+            let demand: Vec<f64> =
+                net_load.iter().zip(&generation).map(|(net, kwh)| net + kwh).collect();
+            let mut building = json!({
+                "id": format!("h{k}"), "demand_kwh": demand, "generation_kwh": generation,
                 "demand_forecast_kwh": part(&home.forecast, 1.0), "generation_forecast_kwh": part(&home.forecast, -1.0),
+                "curtail": !home.curtailable.is_empty(),
                 "battery": {
-                    "capacity_kwh": home.battery.capacity_kwh, "power_kw": home.battery.step_limit_kwh,
-                    "charge_efficiency": home.battery.charge_efficiency,
-                    "discharge_efficiency": home.battery.discharge_efficiency,
-                    "initial_kwh": home.battery.initial_kwh,
+                    "capacity_kwh": battery.capacity_kwh, "power_kw": battery.step_limit_kwh,
+                    "charge_efficiency": battery.charge_efficiency, "discharge_efficiency": battery.discharge_efficiency,
+                    "initial_kwh": battery.initial_kwh, "final_kwh": battery.final_kwh, "wear_per_kwh": battery.wear_per_kwh,
                 },
-            })
+            });
+            for (key, kw) in [
+                ("import_limit_kw", connection.import_kwh),
+                ("export_limit_kw", connection.export_kwh),
+            ] {
+                if kw.is_finite() {
+                    building[key] = kw.into();
+                }
+            }
+            if let Some([buy, sell, fee]) = &home.tariff {
+                building["tariff"] = json!({"buy": buy, "sell": sell, "sharing_fee": fee});
+            }
+            building
         };
         let buildings: Vec<_> = self.homes.iter().enumerate().map(building).collect();
-        let tariff = json!({"buy": self.buy, "sell": self.sell});
+        let mut tariff = json!({"buy": self.buy, "sell": self.sell});
+        self.fee.iter().for_each(|fee| tariff["sharing_fee"] = json!(fee));
         Scenario::from_json(
             &json!({"version": 1, "step_minutes": 60, "tariff": tariff, "buildings": buildings})
                 .to_string(),
@@ -174,23 +226,55 @@ impl Community {
                 - row.discharge_kwh / battery.discharge_efficiency;
             assert_close(row.soc_kwh, before + change, 1e-9);
             assert!((0.0..=battery.capacity_kwh).contains(&row.soc_kwh), "{row:?}");
-            let draw = home.net_load[row.step] + row.charge_kwh - row.discharge_kwh;
-            assert_close(row.grid_kwh + row.coalition_kwh, draw, 1e-9);
-            assert_close(row.grid_cost, self.prices().stage_cost(row.step, row.grid_kwh), 1e-12);
+            self.assert_contract(row, summary.options.clear == Clear::Metered);
             stored[row.building] = row.soc_kwh;
             coalitions.entry((row.step, row.coalition)).or_default().push(*row);
         }
+        for (home, stored) in self.homes.iter().zip(stored) {
+            assert!(stored >= home.battery.final_kwh - 1e-9, "{stored} in {home:?}");
+        }
+        let paid_out = |row: &Row| row.grid_cost + row.fee + row.wear_cost;
+        let is_limited =
+            ![Scheme::Centralised, Scheme::Community, Scheme::Key].contains(&options.scheme);
         for members in coalitions.values() {
             let total = |field: fn(&Row) -> f64| members.iter().map(field).sum::<f64>();
-            assert!(members.len() <= options.max_size || options.scheme == Scheme::Centralised);
+            assert!(members.len() <= options.max_size || !is_limited);
             assert!(members.len() == 1 || members.iter().all(|row| !row.offline && !row.dissolved));
             assert_close(total(|row| row.coalition_kwh), 0.0, 1e-8);
-            assert_close(total(|row| row.bill), total(|row| row.grid_cost), 1e-8);
-            let passes = total(|row| row.grid_cost) <= total(|row| row.alone_cost) + 1e-9;
+            assert_close(total(|row| row.bill), total(paid_out), 1e-8);
+            let passes = total(paid_out) <= total(|row| row.alone_cost) + 1e-9;
             assert!(passes || summary.options.check != Check::Stage, "{members:?}");
         }
-        assert_close(summary.cost, rows.iter().map(|row| row.grid_cost).sum(), 1e-9);
+        assert_close(summary.cost, rows.iter().map(paid_out).sum(), 1e-9);
         (summary, rows)
+    }
+
+    /// Asserts the balance, the limits and the items of the bill in one row.
+    fn assert_contract(&self, row: &Row, is_metered: bool) {
+        let (home, [buy, sell, fee]) =
+            (&self.homes[row.building], self.contract(row.building, row.step));
+        let (net, curtailable) = (home.net_load[row.step], home.site().load(row.step).curtailable);
+        let (draw, trade) = (row.grid_kwh + row.coalition_kwh, row.coalition_kwh);
+        let within = |low: f64, value: f64, high: f64| {
+            assert!(low - 1e-9 <= value && value <= high + 1e-9, "{row:?}")
+        };
+        assert_close(draw, net + row.charge_kwh - row.discharge_kwh + row.curtailed_kwh, 1e-9);
+        within(0.0, row.curtailed_kwh, curtailable);
+        within(
+            (-home.connection.export_kwh).min(net + curtailable),
+            draw,
+            home.connection.import_kwh.max(net),
+        );
+        if is_metered {
+            within(draw.min(0.0), trade, draw.max(0.0));
+        }
+        assert_close(row.supplier_cost, buy * row.grid_kwh.max(0.0), 1e-12);
+        assert_close(row.feed_in_revenue, sell * (-row.grid_kwh).max(0.0), 1e-12);
+        assert_close(row.grid_cost, row.supplier_cost - row.feed_in_revenue, 1e-12);
+        assert_close(row.fee, fee * trade.max(0.0), 1e-12);
+        assert_close(row.wear_cost, home.battery.wear_per_kwh * row.discharge_kwh, 1e-12);
+        let internal = row.shared_bought_cost - row.shared_sold_revenue + row.side_payment;
+        assert_close(row.bill, row.grid_cost + row.fee + row.wear_cost + internal, 1e-12);
     }
 }
 

@@ -19,9 +19,9 @@ proptest! {
     fn the_future_s_actual_values_change_no_earlier_decision(
         all in community(2..=4, 8, false),
         mut options in any_options(),
-        (from, persist, check) in (0..8usize, any::<bool>(), any::<bool>()),
+        (from, source, check) in (0..8usize, 0..3usize, any::<bool>()),
     ) {
-        options.forecast = if persist { ForecastSource::Persistence } else { ForecastSource::Scenario };
+        options.forecast = [ForecastSource::Persistence, ForecastSource::Scenario, ForecastSource::Learned][source];
         options.check = if check { Check::Stage } else { Check::None };
         let mut changed = all.clone();
         changed.homes.iter_mut().flat_map(|home| home.net_load.iter_mut().skip(from)).for_each(|kwh| *kwh = 1.7 - *kwh);
@@ -87,4 +87,29 @@ fn the_grid_absorbs_the_error_of_a_forecast() {
         options(|o| (o.scheme, o.current_step) = (Scheme::Centralised, CurrentStep::Forecast));
     let rows = record(&bundled("scenarios/town-20-forecast"), &settings).1;
     assert!(rows.iter().any(|row| row.coalition_kwh * row.grid_kwh < 0.0));
+}
+
+/// An office that uses 10 kWh on each weekday afternoon and 2 at weekends, with steps of half a day.
+#[test]
+fn learned_forecasts_find_the_day_and_then_the_week() {
+    let demand: Vec<u32> = (0..140).flat_map(|day| [0, if day % 7 < 5 { 10 } else { 2 }]).collect();
+    let scenario = Scenario::from_json(&format!(
+        r#"{{"version": 1, "step_minutes": 720, "tariff": {{"buy": {:?}, "sell": 0.01}},
+            "buildings": [{{"id": "a", "demand_kwh": {demand:?}, "battery":
+            {{"capacity_kwh": 99, "power_kw": 99, "charge_efficiency": 1, "discharge_efficiency": 1}}}}]}}"#,
+        [0.1, 0.3].repeat(140)
+    ));
+    let rows = record(
+        &scenario.unwrap(),
+        &options(|o| (o.horizon, o.forecast) = (2, ForecastSource::Learned)),
+    )
+    .1;
+    // The morning's charge is what it expects of the afternoon.
+    let expected = |day: usize| rows[2 * day].soc_kwh;
+    assert!(expected(0) == 0.0 && (expected(1) - 10.0).abs() < 0.1, "{}", expected(1));
+    assert!(
+        (expected(137) - 10.0).abs() < 0.5 && (expected(138) - 2.0).abs() < 0.5,
+        "{}",
+        expected(138)
+    );
 }

@@ -2,14 +2,18 @@
 
 mod cases;
 mod community;
+mod contracts;
 mod determinism;
 mod faults;
 mod forecasts;
+mod guarantees;
+mod key;
 mod layers;
 mod ledger;
 mod pairing;
 #[path = "../support/qp.rs"]
 mod qp;
+mod reference;
 mod results;
 mod schemes;
 mod solver;

@@ -1,0 +1,225 @@
+//! Random contracts, and second opinions on them that share no code with the product.
+
+use clarabel::{
+    algebra::CscMatrix,
+    solver::{DefaultSettingsBuilder, DefaultSolver, IPSolver, SupportedConeT},
+};
+use gridpact::internal::Connection;
+use microlp::{ComparisonOp, OptimizationDirection, Problem};
+use proptest::{collection::vec, option, prelude::*};
+
+use crate::community::{Community, Home, series, tied};
+
+/// Gives the homes of `plain` wear, curtailment, limits and final charges, and the tariff a fee.
+pub fn with_contracts(
+    plain: impl Strategy<Value = Community>,
+    own_tariffs: bool,
+) -> impl Strategy<Value = Community> {
+    plain.prop_flat_map(move |all| {
+        let steps = all.buy.len();
+        let fee = move || series(steps, &[0.0, 0.02, 0.05, 0.15]);
+        let limit = || option::weighted(0.3, tied(&[0.0, 1.0, 1.0, 2.0]));
+        let tariff =
+            (series(steps, &[0.0, 0.02, 0.05]), series(steps, &[0.0, 0.05, 0.1, 0.2]), fee());
+        let home = (
+            (tied(&[0.0, 0.0, 0.02, 0.1]), option::weighted(0.3, tied(&[0.3, 1.0]))),
+            option::weighted(0.4, tied(&[0.0, 1.0])),
+            (limit(), limit()),
+            option::weighted(0.7, tariff),
+        );
+        let extras = (option::weighted(0.6, fee()), vec(home, all.homes.len()));
+        (Just(all), extras).prop_map(move |(mut all, (fee, homes))| {
+            for (home, ((wear, filled), base, (import, export), tariff)) in
+                all.homes.iter_mut().zip(homes)
+            {
+                let [import_kwh, export_kwh] =
+                    [import, export].map(|kwh| kwh.unwrap_or(f64::INFINITY));
+                (home.battery.wear_per_kwh, home.connection) =
+                    (wear, Connection { import_kwh, export_kwh });
+                if let Some(base) = base {
+                    home.curtailable =
+                        home.net_load.iter().map(|kwh| base + (-kwh).max(0.0)).collect();
+                }
+                filled.into_iter().for_each(|share| ask_for_a_final_charge(home, share));
+                home.tariff = tariff.filter(|_| own_tariffs).map(|(more, spread, fee)| {
+                    let sell: Vec<f64> =
+                        all.sell.iter().zip(more).map(|(sell, more)| sell + more).collect();
+                    [
+                        sell.iter().zip(spread).map(|(sell, spread)| sell + spread).collect(),
+                        sell,
+                        fee,
+                    ]
+                });
+            }
+            Community { fee, ..all }
+        })
+    })
+}
+
+/// A `share` of the most that the battery can hold at the end.
+fn ask_for_a_final_charge(home: &mut Home, share: f64) {
+    let battery = &mut home.battery;
+    let room = |net: &f64| (home.connection.import_kwh - net).clamp(0.0, battery.step_limit_kwh);
+    let most = battery.initial_kwh
+        + battery.charge_efficiency * home.net_load.iter().map(room).sum::<f64>();
+    battery.final_kwh = share * most.min(battery.capacity_kwh);
+    home.floor = vec![0.0; home.net_load.len() - 1];
+    home.floor.push(battery.final_kwh);
+}
+
+type Terms = Vec<(usize, f64)>;
+
+/// A convex quadratic program, or a linear one in which some variables are 0 or 1.
+#[derive(Default)]
+pub struct Program {
+    /// Each variable's cost, curvature and bounds.
+    variables: Vec<(f64, f64, (f64, f64))>,
+    binary: Vec<usize>,
+    equal: Vec<(Terms, f64)>,
+    at_most: Vec<(Terms, f64)>,
+}
+
+/// More than any meter of these tests draws.
+pub const LARGE: f64 = 20.0;
+
+impl Program {
+    pub fn variable(&mut self, cost: f64, curvature: f64, bounds: (f64, f64)) -> usize {
+        self.variables.push((cost, curvature, bounds));
+        self.variables.len() - 1
+    }
+
+    pub fn equal(&mut self, terms: Terms, value: f64) {
+        self.equal.push((terms, value));
+    }
+
+    pub fn add_cost(&mut self, variable: usize, cost: f64) {
+        self.variables[variable].0 += cost;
+    }
+
+    /// Adds a home, and returns what its meter imports and exports at each step, at no cost yet.
+    pub fn home(&mut self, home: &Home) -> Vec<[usize; 2]> {
+        let (battery, steps) = (home.battery, home.net_load.len());
+        let (give, take) = battery.reach();
+        let mut before = self.variable(0.0, 0.0, (battery.initial_kwh, battery.initial_kwh));
+        let step = |t: usize| {
+            let (net, curtailable) =
+                (home.net_load[t], home.curtailable.get(t).copied().unwrap_or(0.0));
+            let least = if t + 1 == steps { battery.final_kwh * (1.0 - 1e-10) } else { 0.0 };
+            let after = self.variable(0.0, 0.0, (least, battery.capacity_kwh));
+            let [imported, exported, charged, discharged, curtailed] = [
+                home.connection.import_kwh.max(net).min(LARGE),
+                home.connection.export_kwh.max(-net - curtailable).min(LARGE),
+                take,
+                give,
+                curtailable,
+            ]
+            .map(|most| self.variable(0.0, 0.0, (0.0, most)));
+            self.add_cost(discharged, battery.wear_per_kwh);
+            let flows = [
+                (imported, 1.0),
+                (exported, -1.0),
+                (charged, -1.0),
+                (discharged, 1.0),
+                (curtailed, -1.0),
+            ];
+            self.equal(flows.into(), net);
+            let (kept, spent) = (battery.charge_efficiency, 1.0 / battery.discharge_efficiency);
+            self.equal(
+                vec![(before, 1.0), (charged, kept), (discharged, -spent), (after, -1.0)],
+                0.0,
+            );
+            if give > 0.0 {
+                self.at_most.push((vec![(charged, give), (discharged, take)], give * take));
+            }
+            before = after;
+            [imported, exported]
+        };
+        (0..steps).map(step).collect()
+    }
+
+    /// One coalition of everybody, in which a meter imports or exports but never both.
+    pub fn of(all: &Community) -> Self {
+        let (mut program, mut balances) = (Self::default(), vec![Terms::new(); all.buy.len()]);
+        for (k, home) in all.homes.iter().enumerate() {
+            for (t, [imported, exported]) in program.home(home).into_iter().enumerate() {
+                let [buy, sell, fee] = all.contract(k, t);
+                program.add_cost(imported, buy);
+                program.add_cost(exported, -sell);
+                let [received, given] =
+                    [fee - buy, sell].map(|cost| program.variable(cost, 0.0, (0.0, LARGE)));
+                let imports = program.variable(0.0, 0.0, (0.0, 1.0));
+                program.binary.push(imports);
+                program.at_most.extend([
+                    (vec![(received, 1.0), (imported, -1.0)], 0.0),
+                    (vec![(given, 1.0), (exported, -1.0)], 0.0),
+                    (vec![(imported, 1.0), (imports, -LARGE)], 0.0),
+                    (vec![(exported, 1.0), (imports, LARGE)], LARGE),
+                ]);
+                balances[t].extend([(received, 1.0), (given, -1.0)]);
+            }
+        }
+        program.equal.extend(balances.into_iter().map(|terms| (terms, 0.0)));
+        program
+    }
+
+    pub fn by_microlp(&self) -> f64 {
+        let mut problem = Problem::new(OptimizationDirection::Minimize);
+        let add = |(k, &(cost, _, bounds)): (usize, &(f64, f64, (f64, f64)))| {
+            if self.binary.contains(&k) {
+                problem.add_binary_var(cost)
+            } else {
+                problem.add_var(cost, bounds)
+            }
+        };
+        let variables: Vec<_> = self.variables.iter().enumerate().map(add).collect();
+        for (rows, relation) in [(&self.equal, ComparisonOp::Eq), (&self.at_most, ComparisonOp::Le)]
+        {
+            for (terms, value) in rows {
+                let terms: Vec<_> = terms.iter().map(|&(k, x)| (variables[k], x)).collect();
+                problem.add_constraint(terms, relation, *value);
+            }
+        }
+        problem.solve().unwrap().into_solution().ok().unwrap().objective()
+    }
+
+    pub fn by_clarabel(&self) -> f64 {
+        let (mut equal, mut at_most) = (self.equal.clone(), self.at_most.clone());
+        for (k, &(_, _, (least, most))) in self.variables.iter().enumerate() {
+            if least == most {
+                equal.push((vec![(k, 1.0)], most));
+            } else {
+                let bounds = [(vec![(k, -1.0)], -least), (vec![(k, 1.0)], most)];
+                at_most.extend(bounds.into_iter().filter(|(_, bound)| bound.is_finite()));
+            }
+        }
+        let (rows, size) = (|| equal.iter().chain(&at_most), self.variables.len());
+        let entries = rows()
+            .enumerate()
+            .flat_map(|(i, (terms, _))| terms.iter().map(move |&(j, x)| (i, j, x)));
+        let (i, j, x): (Vec<_>, Vec<_>, Vec<_>) = entries.collect();
+        let (costs, curvatures): (Vec<_>, Vec<_>) =
+            self.variables.iter().map(|v| (v.0, v.1)).unzip();
+        let mut settings = DefaultSettingsBuilder::default();
+        settings.verbose(false).tol_gap_abs(1e-10).tol_gap_rel(1e-10).tol_feas(1e-10);
+        let mut solver = DefaultSolver::new(
+            &CscMatrix::new_from_triplets(
+                size,
+                size,
+                (0..size).collect(),
+                (0..size).collect(),
+                curvatures,
+            ),
+            &costs,
+            &CscMatrix::new_from_triplets(rows().count(), size, i, j, x),
+            &rows().map(|(_, value)| *value).collect::<Vec<_>>(),
+            &[
+                SupportedConeT::ZeroConeT(equal.len()),
+                SupportedConeT::NonnegativeConeT(at_most.len()),
+            ],
+            settings.build().unwrap(),
+        )
+        .unwrap();
+        solver.solve();
+        solver.solution.obj_val
+    }
+}
