@@ -1,6 +1,10 @@
 //! What every actor knows without being told. None of it is private, and none of it changes.
 
-use std::{collections::HashMap, ops::Range};
+use std::{
+    collections::HashMap,
+    ops::Range,
+    time::{Duration, Instant},
+};
 
 use super::rules::Rules;
 use crate::{
@@ -19,6 +23,8 @@ pub struct Commons {
     /// The groups that the clock convenes, or that a search starts from.
     pub(super) groups: Vec<Members>,
     pub(super) market: Market,
+    /// Where a matchmaker searches: when the linear programs that it asks for are given up.
+    pub(super) search_deadline: Option<Instant>,
 }
 
 impl Commons {
@@ -26,8 +32,16 @@ impl Commons {
     pub fn new(scenario: &Scenario, options: &Options) -> Self {
         let (rules, buildings) =
             (Rules::new(&options.in_force(scenario)), scenario.buildings.len() as u32);
-        let mut commons =
-            Self { rules, buildings, groups: Vec::new(), market: Market::of(scenario) };
+        // The quick schemes that a search begins with get a moment even under `--time-limit 0`.
+        let search_deadline = (rules.formation == Formation::Matchmaker(Matching::Search))
+            .then(|| Instant::now() + Duration::from_secs_f64(rules.time_limit.max(1.0)));
+        let mut commons = Self {
+            rules,
+            buildings,
+            groups: Vec::new(),
+            market: Market::of(scenario),
+            search_deadline,
+        };
         commons.groups = match commons.rules.formation {
             Formation::Clock(Grouping::Everybody) => vec![(0..buildings).collect()],
             Formation::Clock(Grouping::Districts) => {

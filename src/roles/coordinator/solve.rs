@@ -17,7 +17,7 @@ use crate::{
     solve::{
         Hedge, Site, Steps,
         admm::{Dual, Solution, Tuned},
-        lp::Joint,
+        lp::{Joint, LpError},
     },
 };
 
@@ -46,7 +46,7 @@ impl Session<'_> {
         let (port, commons) = (self.port, self.port.commons());
         self.open(|peers| Invite { round: convene.round, peers });
         let Solved { mut best, keep, shift } = match (commons.rules.solver, commons.rules.admm) {
-            (Solver::Lp, _) => self.linear_program().await?,
+            (Solver::Lp, _) => self.linear_program(convene.trial.is_some()).await?,
             (Solver::Admm, Admm::Tuned) => self.tuned_admm(memory).await?,
             (Solver::Admm, Admm::Paper) => self.paper_admm().await?,
         };
@@ -197,7 +197,7 @@ impl Session<'_> {
         }
     }
 
-    async fn linear_program(self) -> Outcome<Solved> {
+    async fn linear_program(self, is_trial: bool) -> Outcome<Solved> {
         let (rules, prices) =
             (&self.port.commons().rules, self.port.commons().prices(self.port.step()));
         let disclosures = self.hear::<Disclosure>().await?;
@@ -210,18 +210,33 @@ impl Session<'_> {
             }
             None => Steps::new(),
         };
-        let joint = Joint::new(&sites, prices).with_surcharge(&surcharge);
-        let plans = joint.plans()?;
+        let deadline = self.port.commons().search_deadline.filter(|_| is_trial);
+        let joint = Joint::new(&sites, prices).with_surcharge(&surcharge).until(deadline);
         let needs_price =
             rules.settle == Settle::Shadow || rules.announcement == Announcement::CostAndPlan;
-        let price = if needs_price { joint.marginal_prices()? } else { Steps::new() };
+        let price = || if needs_price { joint.marginal_prices() } else { Ok(Steps::new()) };
+        let (plans, price, is_optimal) = match joint.plans().and_then(|plans| Ok((plans, price()?)))
+        {
+            Ok((plans, price)) => (plans, price, true),
+            Err(LpError::Late) if deadline.is_some() => {
+                let idle = sites.iter().map(|site| site.follow(|_| 0.0));
+                (idle.collect(), (0..prices.steps()).map(|t| prices.mid(t)).collect(), false)
+            }
+            Err(error) => return Err(error.to_string()),
+        };
         let grid_plan: Steps =
             (0..prices.steps()).map(|t| plans.iter().map(|plan| plan.draw[t]).sum()).collect();
         let cost = joint.cost(&plans);
         for (&member, plan) in self.members.iter().zip(plans) {
             self.port.send(Building(member), Assignment { change: plan.change, draw: plan.draw });
         }
-        let best = Solution { grid_plan, cost, bound: Some(cost), margin: joint.noise(), price };
+        let best = Solution {
+            grid_plan,
+            cost,
+            bound: is_optimal.then_some(cost),
+            margin: joint.noise(),
+            price,
+        };
         Ok(Solved { best, keep: true, shift: None })
     }
 }

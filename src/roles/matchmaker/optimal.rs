@@ -17,7 +17,7 @@ use crate::{
         pairing::Candidate,
         partition::{self, EXACT_LIMIT},
     },
-    model::{Random, limits},
+    model::{Random, Solver, limits},
     protocol::{
         Members,
         messages::{Quotation, Valuation},
@@ -98,7 +98,11 @@ impl Search<'_> {
         }
         self.valuer.value(&coalitions).await?;
         let cost = self.valuer.cost(&coalitions);
-        if cost < self.cost {
+        // A linear program that was given up would have to be solved after all.
+        let is_exact = self.valuer.context.port.commons().rules.solver == Solver::Lp;
+        let is_late =
+            is_exact && coalitions.iter().any(|members| self.valuer.of(members).bound.is_none());
+        if cost < self.cost && !is_late {
             (self.best, self.cost) = (coalitions, cost);
         }
         Ok(())
