@@ -29,7 +29,7 @@ impl Keystream {
 
     /// Adds its next words to `words`, or subtracts them.
     pub fn apply(&mut self, words: &mut [u128], adds: bool) {
-        let mut blocks = [[0; 16]; 128];
+        let mut blocks = [[0; 16]; 64];
         for words in words.chunks_mut(blocks.len()) {
             self.0.write_keystream(blocks[..words.len()].as_flattened_mut());
             let pads = words.iter_mut().zip(blocks.iter().map(|block| u128::from_le_bytes(*block)));

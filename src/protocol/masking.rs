@@ -11,6 +11,9 @@ use crate::solve::Steps;
 /// a coalition of up to nine, and keeps the work linear in larger ones.
 const NEIGHBOURS: usize = 4;
 
+/// Masks are worked out so many at a time.
+const BATCH: usize = 64;
+
 /// The round under which clearing is masked. No solve has it.
 const CLEARING: u32 = u32::MAX;
 
@@ -31,6 +34,9 @@ pub fn ring(members: &[u32], place: usize) -> Members {
 pub struct Masker {
     /// A stream per neighbour, and whether this side adds it or subtracts it.
     pairs: Vec<(Keystream, bool)>,
+    /// The sums of those streams' words, of which so many are `used`.
+    masks: Vec<u128>,
+    used: usize,
     members: usize,
     group: Option<Box<Group>>,
 }
@@ -57,7 +63,7 @@ impl Masker {
         let pair = |&peer: &u32| Ok((keyring.pair_stream(peer, occasion)?, keyring.me < peer));
         let pairs = peers.iter().filter(|&&peer| peer != keyring.me).map(pair);
         let members = coordinator.size as usize;
-        Ok(Self { pairs: pairs.collect::<Result<_, String>>()?, members, group: None })
+        Ok(Self { pairs: pairs.collect::<Result<_, String>>()?, members, ..Self::default() })
     }
 
     /// Its masker for the clearing of `step`, once it has the group's key.
@@ -80,6 +86,18 @@ impl Masker {
         })
     }
 
+    /// Works out the masks for at least so many more numbers. AES is fastest on many blocks at once.
+    pub fn prepare(&mut self, numbers: usize) {
+        let missing = numbers.saturating_sub(self.masks.len() - self.used);
+        if missing > 0 && !self.pairs.is_empty() {
+            self.masks.drain(..std::mem::take(&mut self.used));
+            let ready = self.masks.len();
+            self.masks.resize(ready + missing.next_multiple_of(BATCH), 0);
+            let fresh = &mut self.masks[ready..];
+            self.pairs.iter_mut().for_each(|(stream, adds)| stream.apply(fresh, *adds));
+        }
+    }
+
     /// Hides `values`, so that the coordinator can read only their sum over all members.
     #[inline]
     pub fn mask(&mut self, values: &[f64]) -> Result<Shares, String> {
@@ -89,7 +107,10 @@ impl Masker {
         let mut words = Shares::encode(values, self.members).map_err(|value| {
             format!("{value:e} is too large to mask; use larger units or --aggregate plain")
         })?;
-        self.pairs.iter_mut().for_each(|(stream, adds)| stream.apply(&mut words, *adds));
+        self.prepare(words.len());
+        let masks = &self.masks[self.used..];
+        words.iter_mut().zip(masks).for_each(|(word, mask)| *word = word.wrapping_add(*mask));
+        self.used += words.len();
         Ok(Shares::Masked(words))
     }
 

@@ -103,7 +103,7 @@ pub struct Point {
 }
 
 /// Where a curve jumps from `from` to `to`, and its slope changes by `bend`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Knot {
     pub value: f64,
     pub from: f64,

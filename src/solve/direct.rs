@@ -8,7 +8,9 @@
 use super::{
     curve::{Knot, Marginal, Operation, Point, change_at},
     general::{Kinked, Step},
+    lots::Lots,
     site::{Plan, Site},
+    sum::Sum,
 };
 
 /// What the forward pass notes of a step.
@@ -39,9 +41,8 @@ pub struct Workspace {
     knots: Vec<Knot>,
     stages: Vec<Stage>,
     steps: Vec<Step>,
-    /// From `head` on: the knots of the charge after the latest step, in ascending order.
-    sum: Vec<Knot>,
-    head: usize,
+    sum: Sum,
+    pub(super) lots: Lots,
 }
 
 impl Workspace {
@@ -127,21 +128,20 @@ impl Workspace {
         changes: impl Fn(&[Knot]) -> (f64, f64),
         floors: impl Iterator<Item = f64>,
     ) {
-        self.sum.clear();
-        self.head = 0;
+        self.sum.clear(self.knots.len());
         let (mut least, mut most) = (stored, stored);
         for (t, floor) in (0..self.stages.len()).zip(floors) {
             let first = self.stages[t].first_knot;
             let end = self.stages.get(t + 1).map_or(self.knots.len(), |next| next.first_knot);
             let (fall, rise) = changes(&self.knots[first..end]);
-            self.add(first, end);
+            self.sum.add(&self.knots[first..end]);
             (least, most) = (least + fall, most + rise);
             if least < floor {
-                self.stages[t].empty = self.clip_below(floor - least, 2 * end as u32);
+                self.stages[t].empty = self.sum.clip_below(floor - least, 2 * end as u32);
                 least = floor;
             }
             if most > capacity {
-                self.stages[t].full = self.clip_above(most - capacity, 2 * end as u32);
+                self.stages[t].full = self.sum.clip_above(most - capacity, 2 * end as u32);
                 most = capacity;
             }
         }
@@ -159,78 +159,4 @@ impl Workspace {
             end = stage.first_knot;
         }
     }
-
-    /// Merges the knots `first..end` into the sum, behind those of equal value.
-    #[inline]
-    fn add(&mut self, first: usize, end: usize) {
-        for &knot in &self.knots[first..end] {
-            self.sum.push(knot);
-            let sum = &mut self.sum[self.head..];
-            let mut place = sum.len() - 1;
-            while place > 0 && sum[place - 1].value > knot.value {
-                sum[place] = sum[place - 1];
-                place -= 1;
-            }
-            sum[place] = knot;
-        }
-    }
-
-    /// Removes the lowest `excess` kWh from the sum, and returns the point where it now begins.
-    #[inline]
-    fn clip_below(&mut self, mut excess: f64, next_rank: u32) -> Point {
-        let (mut slope, mut passed) = (0.0, 0.0);
-        loop {
-            let is_last = self.head + 1 == self.sum.len();
-            let knot = &mut self.sum[self.head];
-            let ramp = slope * (knot.value - passed);
-            if ramp > excess {
-                let cut = cut(passed + excess / slope, (passed, knot.value), slope, next_rank);
-                self.head -= 1;
-                self.sum[self.head] = cut;
-                return Point { value: cut.value, rank: cut.rank, change: 0.0 };
-            }
-            excess -= ramp;
-            if knot.to - knot.from >= excess || is_last {
-                knot.from = (knot.from + excess).min(knot.to);
-                knot.bend += slope;
-                return Point { value: knot.value, rank: knot.rank, change: knot.from };
-            }
-            excess -= knot.to - knot.from;
-            (slope, passed) = (slope + knot.bend, knot.value);
-            self.head += 1;
-        }
-    }
-
-    /// Removes the highest `excess` kWh from the sum, and returns the point where it now ends.
-    #[inline]
-    fn clip_above(&mut self, mut excess: f64, next_rank: u32) -> Point {
-        let (mut slope, mut passed) = (0.0, 0.0);
-        loop {
-            let last = self.sum.len() - 1;
-            let knot = &mut self.sum[last];
-            let ramp = slope * (passed - knot.value);
-            if ramp > excess {
-                let cut = cut(passed - excess / slope, (knot.value, passed), -slope, next_rank);
-                self.sum.push(cut);
-                return Point { value: cut.value, rank: cut.rank, change: 0.0 };
-            }
-            excess -= ramp;
-            if knot.to - knot.from >= excess || last == self.head {
-                knot.to = (knot.to - excess).max(knot.from);
-                knot.bend -= slope;
-                return Point { value: knot.value, rank: knot.rank, change: knot.to };
-            }
-            excess -= knot.to - knot.from;
-            (slope, passed) = (slope - knot.bend, knot.value);
-            self.sum.pop();
-        }
-    }
-}
-
-/// The knot that ends a clipped ramp. Its rank keeps it between the ramp's two ends, even when
-/// rounding gives it the value of one of them.
-#[inline]
-fn cut(value: f64, (foot, top): (f64, f64), bend: f64, next_rank: u32) -> Knot {
-    let rank = if value >= top { 0 } else { next_rank };
-    Knot { value: value.max(foot).min(top), from: 0.0, to: 0.0, bend, rank }
 }

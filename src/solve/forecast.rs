@@ -123,7 +123,7 @@ impl Forecaster {
                     }
                     _ => (0..steps).map(|lead| forecast.at(actual, now, lead)).collect(),
                 });
-                expected.fill(building, demand.into_iter().zip(generation).map(<[f64; 2]>::from));
+                expected.fill(building, demand.iter().zip(&generation).map(|(&d, &g)| [d, g]));
             }
         }
         let next = expected.net_load.get(known - now).copied();

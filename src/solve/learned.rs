@@ -42,9 +42,14 @@ impl Profile {
         *mean += (value - *mean) / count.min(self.memory);
     }
 
-    /// The means from `step` on, without end.
-    fn from(&self, step: usize) -> impl Iterator<Item = f64> {
-        self.means[step % self.means.len()..].iter().chain(self.means.iter().cycle()).copied()
+    /// Calls `apply` on each of `values` with its mean, if the first value is that of `step`.
+    fn along(&self, step: usize, values: &mut [f64], mut apply: impl FnMut(&mut f64, f64)) {
+        let means = &self.means[step % self.means.len()..];
+        let (first, later) = values.split_at_mut(means.len().min(values.len()));
+        let periods = later.chunks_mut(self.means.len()).map(|period| (period, &self.means[..]));
+        for (values, means) in std::iter::once((first, means)).chain(periods) {
+            values.iter_mut().zip(means).for_each(|(value, &mean)| apply(value, mean));
+        }
     }
 }
 
@@ -115,21 +120,24 @@ impl Learned {
     /// The values of the steps in `window`, given all readings that are known by now.
     pub fn predict(&mut self, past: &[f64], window: Range<usize>) -> Steps {
         past[self.seen..].iter().for_each(|&reading| self.learn(reading));
-        let (error, usual) = self.recent;
-        let scale = usual.abs() + TWILIGHT * self.mean.abs();
-        let (mut added, mut ratio) = match self.quantity {
-            Quantity::Demand => (error, 0.0),
-            Quantity::Generation => {
-                (0.0, if scale > 0.0 { (error / scale).clamp(-1.0, 1.0) } else { 0.0 })
-            }
-        };
-        let (trust, start) = (self.trust(), window.start);
-        let predict = |(step, (usual, weekly)): (usize, (f64, f64))| {
-            past.get(step).copied().unwrap_or_else(|| {
-                (added, ratio) = (added * self.fade, ratio * self.fade);
-                (usual * (1.0 + ratio) + trust * weekly + added).max(usual.min(0.0))
-            })
-        };
-        window.zip(self.daily.from(start).zip(self.weekly.from(start))).map(predict).collect()
+        let mut values = Steps::from_elem(0.0, window.len());
+        let (known, ahead) = values.split_at_mut(past.len() - window.start);
+        known.copy_from_slice(&past[window.start..]);
+        let ((mut error, usual), fade, trust) = (self.recent, self.fade, self.trust());
+        if self.quantity == Quantity::Demand {
+            self.weekly.along(past.len(), ahead, |value, weekly| *value = trust * weekly);
+            self.daily.along(past.len(), ahead, |value, usual| {
+                error *= fade;
+                *value = (usual + *value + error).max(usual.min(0.0));
+            });
+        } else {
+            let scale = usual.abs() + TWILIGHT * self.mean.abs();
+            let mut ratio = if scale > 0.0 { (error / scale).clamp(-1.0, 1.0) } else { 0.0 };
+            self.daily.along(past.len(), ahead, |value, usual| {
+                ratio *= fade;
+                *value = usual * (1.0 + ratio);
+            });
+        }
+        values
     }
 }

@@ -7,9 +7,11 @@ pub mod forecast;
 mod general;
 mod hedge;
 mod learned;
+mod lots;
 pub mod lp;
 mod pricing;
 mod site;
+mod sum;
 
 pub use curve::Marginal;
 pub use direct::Workspace;

@@ -106,6 +106,12 @@ impl Pricing<'_> {
     ) -> f64 {
         let (mut plan, price) = (Plan::default(), |t: usize| self.band.confine(t, price[t]));
         if let Own::Nothing = self.own {
+            let prices = || (0..site.net_load.len()).map(price);
+            if site.is_plain() && prices().all(|price| price >= 0.0) {
+                let cost: f64 = prices().zip(site.net_load).map(|(price, kwh)| price * kwh).sum();
+                let earn = || workspace.lots.earnings(site.battery, site.stored, prices());
+                return cost - site.battery.is_usable().then(earn).unwrap_or(0.0);
+            }
             workspace.solve(site, |t| Marginal::flat(price(t)), &mut plan);
             let cost: f64 = plan.draw.iter().enumerate().map(|(t, kwh)| price(t) * kwh).sum();
             return cost + plan.wear;

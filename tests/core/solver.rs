@@ -1,8 +1,10 @@
 //! The direct solver against microlp and Clarabel.
 
+use std::time::{Duration, Instant};
+
 use gridpact::{
     Admm, Scheme,
-    internal::{Battery, Joint, Marginal, Plan, Prices, Site, Workspace},
+    internal::{Battery, Joint, Marginal, Own, Plan, Prices, Pricing, Site, Workspace},
 };
 use proptest::prelude::*;
 
@@ -78,6 +80,27 @@ proptest! {
 }
 
 const SMALL: Battery = Battery { capacity_kwh: 2.0, step_limit_kwh: 1.0, ..Battery::NONE };
+
+proptest! {
+    #![proptest_config(config(1000))]
+
+    #[test]
+    fn the_lower_bound_is_the_cost_of_a_price_taker_s_best_plan((one, price, ..) in augmented(48)) {
+        let (site, band) = (one.homes[0].site(), one.prices());
+        let price: Vec<f64> = price.iter().enumerate().map(|(t, &price)| band.confine(t, price)).collect();
+        let at_one_price = Prices { buy: &price, sell: &price };
+        let bound = Pricing { band, own: Own::Nothing }.price_taker_cost(site, &price, &mut Workspace::default());
+        assert_close(bound, at_one_price.cost(&alone(site, at_one_price).draw), 1e-9);
+    }
+
+    #[test]
+    fn a_linear_program_is_given_up_at_its_deadline(all in community(2..=3, 6, false)) {
+        let sites: Vec<_> = all.homes.iter().map(|home| home.site()).collect();
+        let late = Joint::new(&sites, all.prices()).until(Instant::now().checked_sub(Duration::from_secs(1)));
+        prop_assert!(late.plans().unwrap_err().to_string().contains("interrupted"));
+        prop_assert!(late.marginal_prices().is_err());
+    }
+}
 
 #[test]
 fn ties_charge_early_and_discharge_late() {

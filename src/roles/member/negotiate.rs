@@ -151,6 +151,7 @@ fn respond(
         let own_cost = pricing.own_cost(&member.plan, &member.trade);
         (None, pricing.band.cost(&grid.collect::<Steps>()) + own_cost)
     });
+    masker.prepare(3 * member.trade.len() + 2);
     Ok(Bid {
         trade: masker.mask(&member.trade)?,
         draw: masker.mask(&member.plan.draw)?,
