@@ -2,6 +2,7 @@
 
 mod baseline;
 mod error;
+mod footprint;
 mod metrics;
 mod run;
 mod settings;

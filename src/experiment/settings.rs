@@ -1,5 +1,6 @@
 //! Checks a run's options against each other and against the scenario.
 
+use super::footprint;
 use crate::{
     model::{
         Admm, Aggregate, Check, Clear, Conflict, CurrentStep, Formation, Grouping, Guarantee,
@@ -11,8 +12,8 @@ use crate::{
 
 /// The most threads that can be asked for.
 const THREADS: usize = 1024;
-/// A further arbiter pays only if each gets this many buildings.
-const BUILDINGS_PER_ARBITER: usize = 200;
+/// A further arbiter pays only if each gets so many buildings, or else so many steps of their plans.
+const PER_ARBITER: (usize, usize) = (200, 3000);
 /// `--time-limit`, in seconds: a year.
 const TIME_LIMIT: f64 = 366.0 * 86_400.0;
 
@@ -21,16 +22,22 @@ pub fn check(scenario: &Scenario, options: &Options) -> Result<(), String> {
     check_ranges(options)?;
     check_combinations(scenario, options)?;
     check_guarantee(scenario, options)?;
+    footprint::check(scenario, options, arbiters(scenario, options))?;
     check_sizes(scenario, options)?;
     check_final_charges(scenario)
 }
 
-/// The number of arbiters: as asked, or as many cores as pay.
+/// The number of arbiters: as asked, or as many cores as pay and fit.
 pub fn arbiters(scenario: &Scenario, options: &Options) -> usize {
-    let buildings = scenario.buildings.len();
-    let worthwhile = || match buildings / BUILDINGS_PER_ARBITER {
+    let (buildings, steps) = (scenario.buildings.len(), scenario.steps());
+    let planned = buildings * if options.open_loop { steps } else { steps.min(options.horizon) };
+    let worthwhile = || match (buildings / PER_ARBITER.0).max(planned / PER_ARBITER.1) {
         0 | 1 => 1,
-        useful => std::thread::available_parallelism().map_or(1, usize::from).min(useful),
+        useful => {
+            let cores = std::thread::available_parallelism().map_or(1, usize::from);
+            let bytes = footprint::of(scenario, options);
+            footprint::threads_that_fit(cores.min(useful), 0, |_| bytes)
+        }
     };
     options.threads.unwrap_or_else(worthwhile).min(buildings)
 }

@@ -7,6 +7,7 @@ mod connection;
 mod fingerprint;
 pub mod limits;
 mod market;
+pub mod memory;
 mod options;
 mod random;
 mod row;

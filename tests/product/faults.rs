@@ -251,3 +251,23 @@ fn a_link_stays_a_link_and_a_private_file_stays_private() {
     assert_eq!(fs::metadata(desk.path("log")).unwrap().permissions().mode() & 0o777, 0o600);
     assert_says(&desk.fail(2, "run town.json --audit trap"), &["is an input"]);
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn what_cannot_fit_in_memory_is_refused_and_a_sweep_runs_fewer_at_once() {
+    let desk = Desk::new();
+    let homes = |count| (0..count).map(|k| json!({"id": k.to_string(), "demand_kwh": 1})).collect();
+    desk.scenario("long.json", 50_000, homes(200));
+    desk.scenario("wide.json", 2, homes(1024));
+    let capped = |status, arguments: &str| {
+        let script = format!("ulimit -v 2000000; exec \"$0\" {arguments}");
+        expect(status, shell(&desk, &script).output().unwrap()).1
+    };
+    let error = capped(2, "run long.json --open-loop --out out");
+    assert_says(&error, &["200 buildings", "50000 steps", "`ulimit -v`", "2.05 GB", "--open-loop"]);
+    assert!(!desk.path("out").exists());
+    assert_says(&capped(2, "run wide.json --threads 1024"), &["1024 threads", "lower --threads"]);
+    capped(0, "run wide.json --threads 4");
+    capped(0, "sweep town.json --steps 2 --seed 1..600 --threads 1024 --out grid");
+    assert_eq!(desk.rows("grid/sweep.csv").len(), 600);
+}

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::{Offer, VERSION, pool};
 use crate::{
-    experiment::{RunError, Simulation, Summary},
+    experiment::{RunError, Simulation, Summary, footprint},
     model::{Battery, Building, Forecast, Formation, Grouping, Options, Scenario, Series},
 };
 
@@ -214,9 +214,17 @@ fn run_all(
         simulation.run().map(|summary| (k, summary))
     };
     let mut summaries = Vec::new();
-    pool::each(options.threads, 0..scenarios.len(), run, |ended| {
-        ended.map(|one| summaries.push(one))
-    })?;
+    let bytes = |k: usize| {
+        let Scenario { buildings, step_minutes, .. } = &scenarios[k];
+        footprint::of_run((buildings.len(), scenarios[k].steps()), *step_minutes, options)
+    };
+    let shared = footprint::of_scenario(&scenarios[0]);
+    pool::each(
+        pool::Room { threads: options.threads, shared, bytes },
+        0..scenarios.len(),
+        run,
+        |ended| ended.map(|one| summaries.push(one)),
+    )?;
     summaries.sort_by_key(|(k, _)| *k);
     Ok(summaries.into_iter().map(|(_, summary)| summary).collect())
 }

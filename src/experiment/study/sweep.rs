@@ -12,9 +12,8 @@ use super::{
 };
 use crate::{
     audit,
-    experiment::{RunError, Simulation, Summary},
-    model::Fingerprint,
-    model::{Options, Scenario},
+    experiment::{RunError, Simulation, Summary, footprint},
+    model::{Fingerprint, Options, Scenario},
 };
 
 /// One run of a [`Sweep`].
@@ -53,7 +52,8 @@ pub struct Sweep {
 }
 
 impl Sweep {
-    /// One run of each scenario with `options`, whose `threads` is how many runs go on at once.
+    /// One run of each scenario with `options`, whose `threads` is how many runs go on at once,
+    /// memory allowing.
     ///
     /// To vary a value of a scenario, pass it once for each value, from [`Scenario::load_with`].
     pub fn new(scenarios: impl IntoIterator<Item = Scenario>, options: &Options) -> Self {
@@ -120,7 +120,9 @@ impl Sweep {
         sink: impl FnMut(Record) -> Result<(), E>,
     ) -> Result<(), E> {
         let runs = runs.into_iter().filter(|run| *run < self.runs());
-        pool::each(self.threads, runs, |run, cancellation| self.record(run, cancellation), sink)
+        let shared = self.scenarios.iter().map(footprint::of_scenario).sum();
+        let room = pool::Room { threads: self.threads, shared, bytes: |run| self.bytes(run) };
+        pool::each(room, runs, |run, cancellation| self.record(run, cancellation), sink)
     }
 
     pub(crate) fn scenarios(&self) -> &[Scenario] {
@@ -171,6 +173,13 @@ impl Sweep {
             steps.min(scenario.steps()),
             &options,
         )
+    }
+
+    /// The memory that one run needs beside the scenarios.
+    fn bytes(&self, run: usize) -> f64 {
+        let (scenario, part, options) = self.point(run);
+        part.bytes(scenario)
+            + footprint::of_run(part.size(scenario), scenario.step_minutes, &options)
     }
 
     fn point(&self, run: usize) -> (&Scenario, Part, Options) {
