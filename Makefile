@@ -11,11 +11,12 @@ test:
 release:
 	cargo build --locked --release
 
-# HIGHS=FILE names a script that times HiGHS; see docs/performance.md.
-HIGHS ?= ../shared/tools/highs_reference.py
+# HOMES=FILE adds the rows of metered homes; see docs/performance.md.
 bench: release
+	python3 -m venv "$(TARGET)/bench-venv"
+	"$(TARGET)/bench-venv/bin/pip" install --quiet highspy numpy
 	cargo bench --locked --bench speed
-	python3 scripts/bench.py "$(BINARY)" "$(TARGET)/criterion" "$(HIGHS)"
+	"$(TARGET)/bench-venv/bin/python" scripts/bench.py "$(BINARY)" "$(TARGET)/criterion" $(if $(HOMES),--homes "$(HOMES)")
 
 # SCENARIO=FILE redoes the study on that scenario instead of the bundled ones.
 reproduce: release

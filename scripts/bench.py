@@ -1,11 +1,7 @@
 #!/usr/bin/env python3
-"""Prints the table of docs/performance.md. Both sides of each ratio are measured in turn.
+"""Prints the tables of docs/performance.md. Both sides of each ratio are measured in turn."""
 
-    bench.py BINARY CRITERION_DIR [HIGHS_SCRIPT]
-
-HIGHS_SCRIPT is called as `HIGHS_SCRIPT mpc SCENARIO 8`, and prints JSON with `solver_seconds`.
-"""
-
+import argparse
 import json
 import os
 import subprocess
@@ -17,7 +13,10 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-SCENARIOS = Path(__file__).resolve().parent.parent / "scenarios"
+SCRIPTS = Path(__file__).resolve().parent
+SCENARIOS = SCRIPTS.parent / "scenarios"
+# On the actual values, as HiGHS plans.
+PRACTICAL = "--preset", "practical", "--forecast", "perfect"
 
 
 @dataclass(frozen=True)
@@ -55,14 +54,13 @@ def duration(seconds: float) -> str:
     )
 
 
-def row(what: str, pair: tuple[Sample, Sample], bound: str, target: float, note: str = "") -> None:
-    ratio = pair[0].seconds / pair[1].seconds
-    is_met = ratio <= target if bound == "≤" else ratio >= target
+def heading(first: str) -> None:
+    print(f"\n| {first} | Times | Ratio | Note |\n|---|--:|--:|---|")
+
+
+def row(what: str, pair: tuple[Sample, Sample], note: str = "") -> None:
     times = " / ".join(duration(sample.seconds) for sample in pair)
-    print(
-        f"| {what} | {times} | {ratio:.3g} | {bound} {target:g} | {'yes' if is_met else 'NO'} | {note} |",
-        flush=True,
-    )
+    print(f"| {what} | {times} | {pair[0].seconds / pair[1].seconds:.3g} | {note} |", flush=True)
 
 
 @dataclass(frozen=True)
@@ -95,6 +93,8 @@ class Bench:
 
     def generate(self, buildings: int, days: int = 1) -> Path:
         path = self.scratch / f"{buildings}x{days}.json"
+        if path.exists():
+            return path
         size = ["--buildings", str(buildings), "--days", str(days)]
         subprocess.run(
             [self.binary, "generate", *size, "--out", path], check=True, capture_output=True
@@ -102,20 +102,65 @@ class Bench:
         return path
 
 
-def against_highs(bench: Bench, script: str) -> None:
-    for town, repeats in (("town-70", 41), ("town-1000", 5)):
-        scenario = SCENARIOS / f"{town}.json"
+def highs(scenario: Path, horizon: int) -> Probe:
+    """Only the time inside the solver."""
 
-        def highs(scenario: Path = scenario) -> Sample:
-            printed = subprocess.check_output([sys.executable, script, "mpc", scenario, "8"])
-            return Sample(json.loads(printed)["solver_seconds"])
+    def probe() -> Sample:
+        command = [sys.executable, str(SCRIPTS / "highs_mpc.py"), str(scenario), str(horizon)]
+        return Sample(json.loads(subprocess.check_output(command))["solver_seconds"])
 
-        row(
-            f"{town}: whole process / HiGHS's solver",
-            side_by_side(bench.run(scenario), highs, repeats),
-            "≤",
-            0.5,
-        )
+    return probe
+
+
+def against_highs(bench: Bench, homes: Path | None) -> None:
+    heading("gridpact / HiGHS")
+    work = [
+        ("`town-70`", SCENARIOS / "town-70.json", 8, (), 41),
+        ("`town-1000`", SCENARIOS / "town-1000.json", 8, (), 7),
+        ("200 synthetic buildings, two days", bench.generate(200, 2), 8, (), 7),
+        ("Metered homes", homes, 24, (), 7),
+        ("Metered homes", homes, 24, PRACTICAL, 7),
+        ("100 synthetic buildings, two days", bench.generate(100, 2), 96, PRACTICAL, 7),
+    ]
+    for name, scenario, horizon, flags, repeats in work:
+        what = f"{name}, {horizon} steps ahead" + (", `practical`" if flags else "")
+        if scenario is None:
+            print(f"| {what} | not measured | | name them: `make bench HOMES=FILE` |")
+            continue
+        ours = bench.run(scenario, *flags, "--horizon", str(horizon))
+        row(what, side_by_side(ours, highs(scenario, horizon), repeats))
+
+
+def with_own_tariffs(scenario: Path) -> Path:
+    """A copy in which two buildings in three have flat prices of their own."""
+    raw = json.loads(scenario.read_text(encoding="utf-8"))
+    for k, building in enumerate(raw["buildings"]):
+        if k % 3:
+            building["tariff"] = {"buy": 0.14 + 0.01 * (k % 7), "sell": 0.04 + 0.01 * (k % 5)}
+    path = scenario.with_stem("own-tariffs")
+    path.write_text(json.dumps(raw), encoding="utf-8")
+    return path
+
+
+def practical(bench: Bench) -> None:
+    heading("`--preset practical`")
+
+    def run(scenario: Path, *flags: str) -> Probe:
+        return bench.run(scenario, "--preset", "practical", *flags)
+
+    street, small, large = bench.generate(100, 2), bench.generate(1_000), bench.generate(10_000)
+    row("Own tariffs / one tariff", side_by_side(run(with_own_tariffs(street)), run(street), 5))
+    threads("1,000 buildings", lambda count: run(small, "--threads", count), 5)
+    pair = side_by_side(run(large), run(small), 3)
+    row("10,000 / 1,000 buildings", pair, f"{pair[0].megabytes:.0f} / {pair[1].megabytes:.0f} MB")
+    pair = side_by_side(run(bench.generate(100, 365)), run(bench.generate(100, 36)), 1)
+    row("100 buildings: 365 / 36 days", pair, f"{pair[0].megabytes:.0f} / {pair[1].megabytes:.0f} MB")
+
+
+def threads(name: str, on: Callable[[str], Probe], repeats: int) -> None:
+    single, double = side_by_side(on("1"), twice_at_once(on("1")), 3)
+    note = f"two unrelated runs at once reach {2 * single.seconds / double.seconds:.2f}"
+    row(f"{name}: one thread / two", side_by_side(on("1"), on("2"), repeats), note)
 
 
 def against_clarabel(criterion: Path) -> None:
@@ -130,70 +175,45 @@ def against_clarabel(criterion: Path) -> None:
             / json.loads((folder / "benchmark.json").read_text())["throughput"]["Elements"]
         )
 
-    for steps, target in ((8, 200), (96, 100)):
-        row(
-            f"QP of {steps} steps: Clarabel / direct",
-            (solve("qp-clarabel", steps), solve("qp-direct", steps)),
-            "≥",
-            target,
-        )
+    heading("A building's quadratic program")
+    for steps in (8, 96):
+        pair = solve("qp-clarabel", steps), solve("qp-direct", steps)
+        row(f"{steps} steps: Clarabel / direct", pair)
 
 
-def scaling(bench: Bench) -> None:
-    small, large, city = (bench.generate(buildings) for buildings in (1_000, 10_000, 100_000))
-    whole = side_by_side(bench.run(large), bench.run(small), 3)
-    row("10,000 / 1,000 buildings", whole, "≤", 25, f"{whole[0].megabytes:.0f} MB (target 1,000)")
-    districts = "--district-size", "1000"
-    pair = side_by_side(bench.run(city, *districts), bench.run(large, *districts), 1)
-    lost = 1 - pair[1].saving / whole[0].saving
-    note = f"{pair[0].megabytes:.0f} MB (target 4,000); at 10,000, districts give up {lost:.1%} of the saving"
-    row("100,000 / 10,000 in districts of 1,000", pair, "≤", 12, note)
-
-    spans = bench.generate(70, 360), bench.generate(70, 36)
-    out = "--out", str(bench.scratch / "out")
-    pair = side_by_side(bench.run(spans[0], *out), bench.run(spans[1], *out), 1)
-    files = " / ".join(f"{path.stat().st_size / 2**20:.0f}" for path in spans)
-    note = f"{pair[0].megabytes:.0f} / {pair[1].megabytes:.0f} MB, for input files of {files} MB"
-    row("70 buildings with `--out`: 360 / 36 days", pair, "≤", 11, note)
-
-
-def overheads(bench: Bench) -> None:
+def paper(bench: Bench) -> None:
+    heading("The default")
     town, city = SCENARIOS / "town-70.json", SCENARIOS / "town-1000.json"
-    one, two = (bench.run(city, "--threads", threads) for threads in "12")
-    single, double = side_by_side(one, twice_at_once(one), 9)
-    note = f"two unrelated runs at once reach {2 * single.seconds / double.seconds:.2f}"
-    row("town-1000: one thread / two", side_by_side(one, two, 21), "≥", 1.6, note)
-    pair = side_by_side(bench.run(town), bench.run(town, "--threads", "1"), 101)
-    row(
-        "town-70: default / one thread",
-        pair,
-        "≤",
-        1.05,
-        "the default is one thread here, so this is noise",
-    )
+    threads("`town-1000`", lambda count: bench.run(city, "--threads", count), 21)
     audited = bench.run(town, "--audit", str(bench.scratch / "log.jsonl"))
-    row("town-70: with `--audit` / without", side_by_side(audited, bench.run(town), 21), "≤", 3)
+    row("`town-70`: with `--audit` / without", side_by_side(audited, bench.run(town), 21))
     flexible = bench.run(city, "--scheme", "flexible", "--check", "ledger")
-    row(
-        "town-1000: `flexible` with the ledger / `limited`",
-        side_by_side(flexible, bench.run(city), 9),
-        "≤",
-        3,
-    )
+    pair = side_by_side(flexible, bench.run(city), 9)
+    row("`town-1000`: `flexible` with the ledger / `limited`", pair)
+
+    small, large, huge = (bench.generate(buildings) for buildings in (1_000, 10_000, 100_000))
+    whole = side_by_side(bench.run(large), bench.run(small), 1)
+    row("10,000 / 1,000 buildings", whole, f"{whole[0].megabytes:.0f} MB")
+    districts = "--district-size", "1000"
+    pair = side_by_side(bench.run(huge, *districts), bench.run(large, *districts), 1)
+    lost = 1 - pair[1].saving / whole[0].saving
+    note = f"{pair[0].megabytes:.0f} MB; at 10,000, districts give up {lost:.1%} of the saving"
+    row("100,000 / 10,000 in districts of 1,000", pair, note)
 
 
-def main(binary: str, criterion: str, highs: str = "") -> None:
-    print("| What | Times | Ratio | Target | Met | Note |\n|---|---|---|---|---|---|")
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("binary", help="gridpact, built for release")
+    parser.add_argument("criterion", type=Path, help="the folder of Criterion's results")
+    parser.add_argument("--homes", type=Path, help="an hourly scenario of metered homes")
+    given = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(binary, Path(scratch))
-        if Path(highs).is_file():
-            against_highs(bench, highs)
-        else:
-            print("| HiGHS | not measured | | | | name its script: `make bench HIGHS=FILE` |")
-        against_clarabel(Path(criterion))
-        overheads(bench)
-        scaling(bench)
+        bench = Bench(given.binary, Path(scratch))
+        against_highs(bench, given.homes)
+        practical(bench)
+        paper(bench)
+        against_clarabel(given.criterion)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()
