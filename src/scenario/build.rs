@@ -1,6 +1,6 @@
 //! From a scenario as written to one that is valid.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use jiff::tz::TimeZone;
@@ -17,7 +17,7 @@ use super::span::{Given, Span, Survey};
 use super::tables::TablePlan;
 use crate::meter::time::{self, MINUTE, Moment};
 use crate::meter::{Files, Findings};
-use crate::model::{Scenario, limits};
+use crate::model::{Scenario, limits, memory};
 
 const TOP: Place = Place::Top;
 
@@ -197,6 +197,19 @@ fn survey(plans: &Plans, given: &Given, findings: &mut Findings) -> Option<Span>
     let (buildings, steps, limit) = (plans.buildings.len(), span.steps, limits::BUILDING_STEPS);
     if buildings.saturating_mul(steps) > limit {
         let problem = format!("{buildings} buildings × {steps} steps exceed the limit of {limit}");
+        findings.error(TOP, problem + "; split the run");
+        return None;
+    }
+    // Equal constants share one series.
+    let (mut constants, mut others) = (BTreeSet::new(), 0);
+    plans.visit(|source, _| match source {
+        Source::Absent => {}
+        Source::Constant(value) => drop(constants.insert(value.to_bits())),
+        _ => others += 1,
+    });
+    let series = constants.len() + others;
+    if let Some(shortage) = memory::shortage((series * steps * size_of::<f64>()) as f64, 0) {
+        let problem = format!("{series} series of {steps} steps need {shortage}");
         findings.error(TOP, problem + "; split the run");
         return None;
     }

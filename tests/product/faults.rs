@@ -256,7 +256,8 @@ fn a_link_stays_a_link_and_a_private_file_stays_private() {
 #[cfg(target_os = "linux")]
 fn what_cannot_fit_in_memory_is_refused_and_a_sweep_runs_fewer_at_once() {
     let desk = Desk::new();
-    let homes = |count| (0..count).map(|k| json!({"id": k.to_string(), "demand_kwh": 1})).collect();
+    let homes = |count| (0..count).map(|k| json!({"id": k.to_string(), "demand_kwh": k})).collect();
+    desk.scenario("huge.json", 1_000_000, homes(400));
     desk.scenario("long.json", 50_000, homes(200));
     desk.scenario("wide.json", 2, homes(1024));
     let capped = |status, arguments: &str| {
@@ -266,6 +267,7 @@ fn what_cannot_fit_in_memory_is_refused_and_a_sweep_runs_fewer_at_once() {
     let error = capped(2, "run long.json --open-loop --out out");
     assert_says(&error, &["200 buildings", "50000 steps", "`ulimit -v`", "2.05 GB", "--open-loop"]);
     assert!(!desk.path("out").exists());
+    assert_says(&capped(2, "validate huge.json"), &["huge.json", "3.2", "split the run"]);
     assert_says(&capped(2, "run wide.json --threads 1024"), &["1024 threads", "lower --threads"]);
     capped(0, "run wide.json --threads 4");
     capped(0, "sweep town.json --steps 2 --seed 1..600 --threads 1024 --out grid");
