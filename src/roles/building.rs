@@ -136,8 +136,9 @@ impl Household {
         }
         let mut trade: Steps = draw.iter().zip(shift).map(|(draw, shift)| draw - shift).collect();
         let (mut plan, pricing) = (Plan::default(), self.pricing(&takes));
+        let evenly = Steps::from_elem(1.0, draw.len());
         self.port.solve(|workspace| {
-            pricing.respond(site, (price, |_| softness), (&mut plan, &mut trade), workspace)
+            pricing.respond(site, (price, softness, &evenly), (&mut plan, &mut trade), workspace)
         });
         self.port.send(self.matchmaker(), Response { grid_plan: self.blur(&plan.draw, 1) });
     }

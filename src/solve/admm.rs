@@ -3,7 +3,7 @@
 //! The coordinator needs only sums over its members. Member `j` has the penalty
 //! `c_j(t) = 1 / (weight_j × softness(t))`, and keeps its own consensus trade `z_j`.
 
-use super::{Hedge, Plan, Pricing, Site, Steps, Workspace};
+use super::{Hedge, Plan, Pricing, Site, Steps, Workspace, order::Order};
 use crate::model::Prices;
 
 /// Every weight is raised by this share of the mean, so that a small building's battery can move.
@@ -86,8 +86,12 @@ impl Member {
         workspace: &mut Workspace,
     ) -> Steps {
         let mut target = Steps::from_slice(&self.trade);
-        let softness = |t: usize| self.weight * softness[t];
-        pricing.respond(site, (price, softness), (&mut self.plan, &mut self.trade), workspace);
+        pricing.respond(
+            site,
+            (price, self.weight, softness),
+            (&mut self.plan, &mut self.trade),
+            workspace,
+        );
         target.iter_mut().zip(&self.trade).for_each(|(z, trade)| *z = (trade - *z).abs());
         target
     }
@@ -127,9 +131,10 @@ impl Dual {
 
     /// (20c), given `ΣC`.
     pub fn update(&mut self, imbalance: &[f64]) {
-        for (t, imbalance) in imbalance.iter().enumerate() {
-            self.shift[t] = imbalance / self.total_weight;
-            self.price[t] += self.shift[t] / self.softness[t];
+        let steps = self.shift.iter_mut().zip(&mut self.price).zip(&self.softness);
+        for (((shift, price), softness), imbalance) in steps.zip(imbalance) {
+            *shift = imbalance / self.total_weight;
+            *price += *shift / softness;
         }
     }
 
@@ -272,18 +277,22 @@ impl Tuned {
         if is_due {
             self.next_rebalance = iteration + 1 + iteration / SETTLING;
         }
-        let [primal, dual] = &mut self.residuals;
-        for (t, softness) in self.dual.softness.iter_mut().enumerate() {
-            primal[t] += imbalance[t].abs();
-            dual[t] += (movement[t] - imbalance[t].abs()).max(0.0);
+        let ([primal, dual], noise) = (&mut self.residuals, 1e-9 * self.dual.total_weight);
+        let (hardest, softest) = (self.first_softness / RANGE, self.first_softness * RANGE);
+        let steps = self.dual.softness.iter_mut().zip(primal.iter_mut().zip(dual));
+        for ((softness, (primal, dual)), (imbalance, movement)) in
+            steps.zip(imbalance.iter().zip(movement))
+        {
+            *primal += imbalance.abs();
+            *dual += (movement - imbalance.abs()).at_least(0.0);
             if is_due {
-                let is_noise = primal[t] + dual[t] <= 1e-9 * self.dual.total_weight;
-                if !is_noise && primal[t] > IMBALANCE * dual[t] {
-                    *softness = (*softness / 2.0).max(self.first_softness / RANGE);
-                } else if !is_noise && dual[t] > IMBALANCE * primal[t] {
-                    *softness = (*softness * 2.0).min(self.first_softness * RANGE);
+                let is_noise = *primal + *dual <= noise;
+                if !is_noise && *primal > IMBALANCE * *dual {
+                    *softness = (*softness / 2.0).at_least(hardest);
+                } else if !is_noise && *dual > IMBALANCE * *primal {
+                    *softness = (*softness * 2.0).at_most(softest);
                 }
-                (primal[t], dual[t]) = (0.0, 0.0);
+                (*primal, *dual) = (0.0, 0.0);
             }
         }
     }

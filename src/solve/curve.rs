@@ -1,5 +1,6 @@
 //! One step's best change of charge, as a function of the value of stored energy.
 
+use super::order::Order;
 use crate::model::{Battery, Prices};
 
 /// The marginal cost of a building's draw in one step: `low` up to the draw `start`, then rising by
@@ -46,7 +47,7 @@ impl Marginal {
 
     /// The coalition trade that is best beside `draw`. The grid takes the rest.
     pub fn trade(&self, draw: f64) -> f64 {
-        draw.max(self.start).min(self.end())
+        draw.at_least(self.start).at_most(self.end())
     }
 
     /// The cost of a kWh at the lowest draws.
@@ -92,7 +93,7 @@ impl Marginal {
 ///
 /// Ranks rise with time, as if prices rose imperceptibly. So among plans of equal cost the solver
 /// charges early and discharges late.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug)]
 pub struct Point {
     /// The value of a stored kWh.
     pub value: f64,
@@ -100,6 +101,19 @@ pub struct Point {
     pub rank: u32,
     /// How far up that jump, as a change of charge.
     pub change: f64,
+}
+
+impl Point {
+    #[inline]
+    pub fn is_below(self, other: Self) -> bool {
+        if self.value != other.value {
+            self.value < other.value
+        } else if self.rank != other.rank {
+            self.rank < other.rank
+        } else {
+            self.change < other.change
+        }
+    }
 }
 
 /// Where a curve jumps from `from` to `to`, and its slope changes by `bend`.
@@ -171,7 +185,7 @@ impl Operation {
         net_load.iter().enumerate().rev().all(|(t, &load)| {
             let (marginal, needed) = (marginal(t), worth_later * (1.0 + 1e-9));
             let (saved, paid) = marginal.around(load);
-            worth_later = f64::max(worth_later, saved * self.discharging.worth);
+            worth_later = (saved * self.discharging.worth).at_least(worth_later);
             marginal.low >= 0.0 && paid * self.charging.worth > needed
         })
     }
@@ -192,15 +206,15 @@ impl Operation {
     #[cold]
     fn trace_paid(&self, marginal: &Marginal, knots: &mut Vec<Knot>) {
         let (first, (lowest, highest)) = (knots.len(), self.reach);
-        let (turn, alternating) = (marginal.paid_until().min(highest), self.alternating());
+        let (turn, alternating) = (marginal.paid_until().at_most(highest), self.alternating());
         stretch(marginal, alternating, lowest, turn, knots);
         let steady = if turn < 0.0 { self.discharging } else { self.charging }.change(turn);
-        push(knots, 0.0, alternating.change(turn).min(steady), steady, 0.0);
+        push(knots, 0.0, alternating.change(turn).at_most(steady), steady, 0.0);
         if turn < 0.0 {
             stretch(marginal, self.discharging, turn, 0.0, knots);
         }
         if turn < highest {
-            stretch(marginal, self.charging, turn.max(0.0), highest, knots);
+            stretch(marginal, self.charging, turn.at_least(0.0), highest, knots);
         }
         put_in_order(&mut knots[first..]);
     }
@@ -212,7 +226,7 @@ impl Operation {
         let draw = net_load + change * line.worth;
         if marginal.paid_until() > draw {
             let most = net_load + self.alternating().intake(change);
-            most.min(marginal.paid_until()).max(draw)
+            most.at_most(marginal.paid_until()).at_least(draw)
         } else if draw.abs() <= 1e-13 * net_load.abs() {
             0.0
         } else {
@@ -232,16 +246,16 @@ pub fn push(knots: &mut Vec<Knot>, value: f64, from: f64, to: f64, bend: f64) {
 pub fn stretch(marginal: &Marginal, line: Line, lowest: f64, highest: f64, knots: &mut Vec<Knot>) {
     let Marginal { low, high, start, softness } = *marginal;
     let end = marginal.end();
-    let within = |intake: f64| intake.max(lowest).min(highest);
+    let within = |intake: f64| intake.at_least(lowest).at_most(highest);
     let (foot, top) = (within(start), within(end));
     let (mut first, mut last, mut slope) = (low, high, 0.0);
     if top > foot {
         slope = softness * line.gain * line.gain;
         if start < lowest {
-            first = (low + (lowest - start) / softness).min(high);
+            first = (low + (lowest - start) / softness).at_most(high);
         }
         if end > highest {
-            last = (low + (highest - start) / softness).min(high);
+            last = (low + (highest - start) / softness).at_most(high);
         }
     }
     if foot > lowest || top > foot {
@@ -255,7 +269,7 @@ pub fn stretch(marginal: &Marginal, line: Line, lowest: f64, highest: f64, knots
 /// Undoes rounding errors that made a value fall where two stretches meet.
 pub fn put_in_order(knots: &mut [Knot]) {
     for k in 1..knots.len() {
-        knots[k].value = knots[k].value.max(knots[k - 1].value);
+        knots[k].value = knots[k].value.at_least(knots[k - 1].value);
     }
 }
 
@@ -264,8 +278,8 @@ pub fn put_in_order(knots: &mut [Knot]) {
 pub fn change_at(knots: &[Knot], point: Point) -> f64 {
     let mut change = knots[0].from;
     for knot in knots {
-        if (knot.value, knot.rank) > (point.value, point.rank) {
-            return change.min(knot.from);
+        if knot.value >= point.value && (knot.value > point.value || knot.rank > point.rank) {
+            return change.at_most(knot.from);
         }
         if knot.rank == point.rank {
             return point.change;

@@ -16,12 +16,23 @@ use super::{
 /// What the forward pass notes of a step.
 #[derive(Clone, Copy, Debug)]
 struct Stage {
-    /// Where its knots begin.
-    first_knot: usize,
+    /// Where its knots begin and end.
+    first: usize,
+    end: usize,
     /// Below this point the battery ends the step at its least charge.
     empty: Point,
     /// Above this point it ends the step full.
     full: Point,
+}
+
+impl Stage {
+    /// The stage whose knots `trace` appends.
+    #[inline(always)]
+    fn of(knots: &mut Vec<Knot>, trace: impl FnOnce(&mut Vec<Knot>)) -> Self {
+        let first = knots.len();
+        trace(knots);
+        Self { first, end: knots.len(), empty: BELOW_ALL, full: ABOVE_ALL }
+    }
 }
 
 const BELOW_ALL: Point = Point { value: f64::NEG_INFINITY, rank: 0, change: 0.0 };
@@ -41,8 +52,11 @@ pub struct Workspace {
     knots: Vec<Knot>,
     stages: Vec<Stage>,
     steps: Vec<Step>,
-    sum: Sum,
+    /// Room for the [`Sum`].
+    sum: Vec<Knot>,
     pub(super) lots: Lots,
+    /// Where a caller may work out the marginal costs of one solve.
+    pub(super) marginals: Vec<Marginal>,
 }
 
 impl Workspace {
@@ -67,19 +81,20 @@ impl Workspace {
         };
         self.knots.clear();
         self.stages.clear();
-        for (t, &load) in net_load.iter().enumerate() {
-            let first_knot = self.knots.len();
-            self.stages.push(Stage { first_knot, empty: BELOW_ALL, full: ABOVE_ALL });
-            operation.trace(load, marginal(t), &mut self.knots);
-        }
+        self.stages.extend(net_load.iter().enumerate().map(|(t, &load)| {
+            Stage::of(&mut self.knots, |knots| operation.trace(load, marginal(t), knots))
+        }));
         let changes = operation.changes();
         self.forward(stored, battery.capacity_kwh, |_| changes, std::iter::repeat(0.0));
         self.backward(change);
-        for (t, &load) in net_load.iter().enumerate() {
-            let feasible = battery.feasible(stored, change[t]);
-            change[t] = if feasible.abs() <= 1e-14 * stored { 0.0 } else { feasible };
-            stored = battery.after(stored, change[t]);
-            draw[t] = operation.draw(load, marginal(t), change[t]);
+        let battery = *battery;
+        for (t, (&load, (change, draw))) in
+            net_load.iter().zip(change.iter_mut().zip(draw)).enumerate()
+        {
+            let feasible = battery.feasible(stored, *change);
+            *change = if feasible.abs() <= 1e-14 * stored { 0.0 } else { feasible };
+            stored = battery.after(stored, *change);
+            *draw = operation.draw(load, marginal(t), *change);
         }
     }
 
@@ -102,11 +117,9 @@ impl Workspace {
         let operation = Operation::of(battery);
         self.knots.clear();
         self.stages.clear();
-        for step in &self.steps {
-            let first_knot = self.knots.len();
-            self.stages.push(Stage { first_knot, empty: BELOW_ALL, full: ABOVE_ALL });
-            step.trace(&operation, battery, &mut self.knots);
-        }
+        self.stages.extend(self.steps.iter().map(|step| {
+            Stage::of(&mut self.knots, |knots| step.trace(&operation, battery, knots))
+        }));
         let changes = |knots: &[Knot]| (knots[0].from, knots[knots.len() - 1].to);
         self.forward(stored, battery.capacity_kwh, changes, site.floors());
         self.backward(&mut plan.change);
@@ -128,35 +141,33 @@ impl Workspace {
         changes: impl Fn(&[Knot]) -> (f64, f64),
         floors: impl Iterator<Item = f64>,
     ) {
-        self.sum.clear(self.knots.len());
+        let (mut sum, knots) = (Sum::new(&mut self.sum, self.knots.len()), &self.knots[..]);
         let (mut least, mut most) = (stored, stored);
-        for (t, floor) in (0..self.stages.len()).zip(floors) {
-            let first = self.stages[t].first_knot;
-            let end = self.stages.get(t + 1).map_or(self.knots.len(), |next| next.first_knot);
-            let (fall, rise) = changes(&self.knots[first..end]);
-            self.sum.add(&self.knots[first..end]);
+        for (stage, floor) in self.stages.iter_mut().zip(floors) {
+            let own = &knots[stage.first..stage.end];
+            let ((fall, rise), next_rank) = (changes(own), 2 * stage.end as u32);
+            sum.add(own);
             (least, most) = (least + fall, most + rise);
             if least < floor {
-                self.stages[t].empty = self.sum.clip_below(floor - least, 2 * end as u32);
+                stage.empty = sum.clip_below(floor - least, next_rank);
                 least = floor;
             }
             if most > capacity {
-                self.stages[t].full = self.sum.clip_above(most - capacity, 2 * end as u32);
+                stage.full = sum.clip_above(most - capacity, next_rank);
                 most = capacity;
             }
         }
     }
 
     fn backward(&self, change: &mut [f64]) {
-        let (mut point, mut end) = (TERMINAL, self.knots.len());
+        let mut point = TERMINAL;
         for (stage, change) in self.stages.iter().zip(change).rev() {
-            if point < stage.empty {
+            if point.is_below(stage.empty) {
                 point = stage.empty;
-            } else if point > stage.full {
+            } else if stage.full.is_below(point) {
                 point = stage.full;
             }
-            *change = change_at(&self.knots[stage.first_knot..end], point);
-            end = stage.first_knot;
+            *change = change_at(&self.knots[stage.first..stage.end], point);
         }
     }
 }

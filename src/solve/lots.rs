@@ -5,6 +5,7 @@
 //! have cost. A step sells the lots that are cheaper than its price. What was sold could also have
 //! been kept, so it comes back as a lot at that price. The dearest lots give way when room runs out.
 
+use super::order::Order;
 use crate::model::Battery;
 
 /// Scratch memory: the cost per kWh and the size of each lot, dearest first.
@@ -28,7 +29,7 @@ impl Lots {
         for price in prices {
             let (worth, mut unsold) = (price * battery.discharge_efficiency, fall);
             while let Some((cost, size)) = lots[dearest..].last_mut().filter(|lot| lot.0 < worth) {
-                earnings += (worth - *cost) * size.min(unsold);
+                earnings += (worth - *cost) * size.at_most(unsold);
                 if *size > unsold {
                     (*size, unsold) = (*size - unsold, 0.0);
                     break;
@@ -47,7 +48,7 @@ impl Lots {
             room -= rise;
             while room < 0.0 && dearest < lots.len() {
                 let size = &mut lots[dearest].1;
-                (*size, room) = ((*size + room).max(0.0), (room + *size).min(0.0));
+                (*size, room) = ((*size + room).at_least(0.0), (room + *size).at_most(0.0));
                 dearest += usize::from(*size == 0.0);
             }
         }

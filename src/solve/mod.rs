@@ -9,6 +9,7 @@ mod hedge;
 mod learned;
 mod lots;
 pub mod lp;
+mod order;
 mod pricing;
 mod site;
 mod sum;

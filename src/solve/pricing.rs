@@ -8,6 +8,7 @@ use super::{
     Workspace,
     curve::Marginal,
     general::Kinked,
+    order::Order,
     site::{Plan, Site},
 };
 use crate::model::Prices;
@@ -65,25 +66,35 @@ impl Pricing<'_> {
     }
 
     /// Solves (20a) for the multiplier `price`, and moves `trade` from the consensus trade `z` to
-    /// the coalition trade `C` that goes with `plan`. The penalty is `1 / softness(t)`.
+    /// the coalition trade `C` that goes with `plan`. The penalty is `1 / (weight × softness)`.
     #[inline]
     pub fn respond(
         &self,
         site: Site<'_>,
-        (price, softness): (&[f64], impl Fn(usize) -> f64),
+        (price, weight, softness): (&[f64], f64, &[f64]),
         (plan, trade): (&mut Plan, &mut [f64]),
         workspace: &mut Workspace,
     ) {
         if let Own::Nothing = self.own {
-            let marginal = |t, z| Marginal::augmented(self.band, t, price[t], z, softness(t));
-            workspace.solve(site, |t| marginal(t, trade[t]), plan);
-            for (t, (trade, &draw)) in trade.iter_mut().zip(&plan.draw).enumerate() {
-                *trade = marginal(t, *trade).trade(draw);
+            let mut marginals = std::mem::take(&mut workspace.marginals);
+            marginals.clear();
+            let band = self.band.sell.iter().zip(self.band.buy);
+            let steps = band.zip(price.iter().zip(&*trade).zip(softness));
+            marginals.extend(steps.map(|((&low, &high), ((&price, &z), softness))| {
+                Marginal::between((low, high), price, z, weight * softness)
+            }));
+            let each = &marginals[..site.net_load.len()];
+            workspace.solve(site, |t| each[t], plan);
+            for ((trade, &draw), marginal) in trade.iter_mut().zip(&plan.draw).zip(each) {
+                *trade = marginal.trade(draw);
             }
+            workspace.marginals = marginals;
             return;
         }
         let marginal = |t: usize, z: f64| {
-            self.kinked(t, |prices, fee| Marginal::between(prices, price[t] + fee, z, softness(t)))
+            self.kinked(t, |prices, fee| {
+                Marginal::between(prices, price[t] + fee, z, weight * softness[t])
+            })
         };
         workspace.solve_kinked(site, &|t| marginal(t, trade[t]), plan);
         for (t, (trade, &draw)) in trade.iter_mut().zip(&plan.draw).enumerate() {
@@ -101,15 +112,18 @@ impl Pricing<'_> {
     pub fn price_taker_cost(
         &self,
         site: Site<'_>,
-        price: &[f64],
+        given: &[f64],
         workspace: &mut Workspace,
     ) -> f64 {
-        let (mut plan, price) = (Plan::default(), |t: usize| self.band.confine(t, price[t]));
+        let (mut plan, price) = (Plan::default(), |t: usize| self.band.confine(t, given[t]));
         if let Own::Nothing = self.own {
-            let prices = || (0..site.net_load.len()).map(price);
-            if site.is_plain() && prices().all(|price| price >= 0.0) {
-                let cost: f64 = prices().zip(site.net_load).map(|(price, kwh)| price * kwh).sum();
-                let earn = || workspace.lots.earnings(site.battery, site.stored, prices());
+            let band = self.band.sell.iter().zip(self.band.buy);
+            let prices =
+                band.zip(given).map(|((&low, &high), price)| price.at_least(low).at_most(high));
+            if site.is_plain() && prices.clone().all(|price| price >= 0.0) {
+                let cost: f64 =
+                    prices.clone().zip(site.net_load).map(|(price, kwh)| price * kwh).sum();
+                let earn = || workspace.lots.earnings(site.battery, site.stored, prices);
                 return cost - site.battery.is_usable().then(earn).unwrap_or(0.0);
             }
             workspace.solve(site, |t| Marginal::flat(price(t)), &mut plan);

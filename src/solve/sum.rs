@@ -1,53 +1,59 @@
 //! The charge after the latest step, as a function of the value of stored energy.
 
 use super::curve::{Knot, Point};
+use super::order::Order;
 
 /// The knots from `head` up to `tail`, in ascending order, with room on both sides.
-#[derive(Default)]
-pub struct Sum {
-    knots: Vec<Knot>,
+pub struct Sum<'a> {
+    knots: &'a mut [Knot],
     head: usize,
     tail: usize,
 }
 
-impl Sum {
-    /// Starts over, with room for so many `knots` to be added.
-    pub fn clear(&mut self, knots: usize) {
-        if self.knots.len() < 2 * knots + 2 {
-            self.knots.resize(2 * knots + 2, Knot::default());
+impl<'a> Sum<'a> {
+    /// An empty sum in `memory`, with room for so many `knots` to be added.
+    #[inline]
+    pub fn new(memory: &'a mut Vec<Knot>, knots: usize) -> Self {
+        if memory.len() < 2 * knots + 2 {
+            memory.resize(2 * knots + 2, Knot::default());
         }
-        (self.head, self.tail) = (knots + 1, knots + 1);
+        Self { knots: memory, head: knots + 1, tail: knots + 1 }
     }
 
     /// Merges in a step's ascending knots, behind those of equal value. Each comes from the nearer end.
-    #[inline]
-    pub fn add(&mut self, new: &[Knot]) {
-        let (knots, (mut front, mut back)) = (&mut self.knots[..], (self.head, self.tail));
-        let middle = if back > front { knots[(front + back) / 2].value } else { f64::NEG_INFINITY };
-        let (low, high) = new.split_at(new.iter().filter(|knot| knot.value < middle).count());
-        (self.head, self.tail) = (front - low.len(), back + high.len());
-        let (mut place, oldest) = (self.tail, front);
-        for knot in high.iter().rev() {
-            while back > oldest && knots[back - 1].value > knot.value {
-                (back, place) = (back - 1, place - 1);
-                knots[place] = knots[back];
-            }
-            place -= 1;
-            knots[place] = *knot;
+    #[inline(always)]
+    pub fn add(&mut self, mut new: &[Knot]) {
+        let (head, tail) = (self.head, self.tail);
+        let middle =
+            if tail > head { self.knots[(head + tail) / 2].value } else { f64::NEG_INFINITY };
+        let mut high = 0;
+        for knot in new {
+            high += usize::from(knot.value >= middle);
         }
-        place = self.head;
-        for knot in low {
-            while front < back && knots[front].value <= knot.value {
-                knots[place] = knots[front];
-                (front, place) = (front + 1, place + 1);
+        (self.head, self.tail) = (head - (new.len() - high), tail + high);
+        // `room` begins where the sum will, and holds the old knots at a `gap` from their places.
+        let (mut room, mut gap) = (&mut self.knots[self.head..self.tail], new.len() - high);
+        while gap > 0 {
+            if room[gap].value <= new[0].value {
+                room[0] = room[gap];
+            } else {
+                room[0] = new[0];
+                (new, gap) = (&new[1..], gap - 1);
             }
-            knots[place] = *knot;
-            place += 1;
+            room = &mut room[1..];
+        }
+        while let Some((knot, earlier)) = new.split_last() {
+            let last = room.len() - 1;
+            match room.get(last.wrapping_sub(new.len())) {
+                Some(&old) if old.value > knot.value => room[last] = old,
+                _ => (room[last], new) = (*knot, earlier),
+            }
+            room = &mut room[..last];
         }
     }
 
     /// Removes the lowest `excess` kWh from the sum, and returns the point where it now begins.
-    #[inline]
+    #[inline(always)]
     pub fn clip_below(&mut self, mut excess: f64, next_rank: u32) -> Point {
         let (mut slope, mut passed) = (0.0, 0.0);
         loop {
@@ -62,7 +68,7 @@ impl Sum {
             }
             excess -= ramp;
             if knot.to - knot.from >= excess || is_last {
-                knot.from = (knot.from + excess).min(knot.to);
+                knot.from = (knot.from + excess).at_most(knot.to);
                 knot.bend += slope;
                 return Point { value: knot.value, rank: knot.rank, change: knot.from };
             }
@@ -73,7 +79,7 @@ impl Sum {
     }
 
     /// Removes the highest `excess` kWh from the sum, and returns the point where it now ends.
-    #[inline]
+    #[inline(always)]
     pub fn clip_above(&mut self, mut excess: f64, next_rank: u32) -> Point {
         let (mut slope, mut passed) = (0.0, 0.0);
         loop {
@@ -88,7 +94,7 @@ impl Sum {
             }
             excess -= ramp;
             if knot.to - knot.from >= excess || last == self.head {
-                knot.to = (knot.to - excess).max(knot.from);
+                knot.to = (knot.to - excess).at_least(knot.from);
                 knot.bend -= slope;
                 return Point { value: knot.value, rank: knot.rank, change: knot.to };
             }
@@ -104,5 +110,5 @@ impl Sum {
 #[inline]
 fn cut(value: f64, (foot, top): (f64, f64), bend: f64, next_rank: u32) -> Knot {
     let rank = if value >= top { 0 } else { next_rank };
-    Knot { value: value.max(foot).min(top), from: 0.0, to: 0.0, bend, rank }
+    Knot { value: value.at_least(foot).at_most(top), from: 0.0, to: 0.0, bend, rank }
 }

@@ -64,7 +64,7 @@ fn both_ways((one, price, target, takes, penalty): &Iteration) -> (f64, f64) {
     let (mut plan, mut trade) = (Plan::default(), target.clone());
     pricing.respond(
         home.site(),
-        (price, |_| 1.0 / penalty),
+        (price, 1.0 / penalty, &vec![1.0; price.len()]),
         (&mut plan, &mut trade),
         &mut Workspace::default(),
     );
