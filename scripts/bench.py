@@ -154,7 +154,11 @@ def practical(bench: Bench) -> None:
     pair = side_by_side(run(large), run(small), 3)
     row("10,000 / 1,000 buildings", pair, f"{pair[0].megabytes:.0f} / {pair[1].megabytes:.0f} MB")
     pair = side_by_side(run(bench.generate(100, 365)), run(bench.generate(100, 36)), 1)
-    row("100 buildings: 365 / 36 days", pair, f"{pair[0].megabytes:.0f} / {pair[1].megabytes:.0f} MB")
+    row(
+        "100 buildings: 365 / 36 days",
+        pair,
+        f"{pair[0].megabytes:.0f} / {pair[1].megabytes:.0f} MB",
+    )
 
 
 def threads(name: str, on: Callable[[str], Probe], repeats: int) -> None:

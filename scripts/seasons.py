@@ -56,7 +56,9 @@ def run(binary: str, scenario: Path, flags: str) -> Run:
 
 
 def total(runs: list[Run]) -> Run:
-    alone, key, cost = (sum(getattr(one, name) for one in runs) for name in ["alone", "key", "cost"])
+    alone, key, cost = (
+        sum(getattr(one, name) for one in runs) for name in ["alone", "key", "cost"]
+    )
     return Run(runs[0].buildings, alone, key, cost, sum(one.behind for one in runs))
 
 
@@ -108,7 +110,9 @@ def tables(binary: str, simbench: Path, citylearn: Path) -> dict[str, str]:
                 + [f"{count / len(spans) / whole.buildings:.0%}" for count in behind]
             )
             for change in ["", *CHANGES] if name == "Metered homes" else []:
-                whole = total([run(binary, scenario, f"{PRACTICAL} {change}") for scenario in spans])
+                whole = total(
+                    [run(binary, scenario, f"{PRACTICAL} {change}") for scenario in spans]
+                )
                 amounts = whole.cost, whole.key, whole.key - whole.cost
                 cells = [f"{amount / len(spans):,.0f}" for amount in amounts]
                 changes.append([f"`{change}`" if change else "None", *cells, str(whole.behind)])
@@ -118,6 +122,7 @@ def tables(binary: str, simbench: Path, citylearn: Path) -> dict[str, str]:
         "As a share of the key's saving": markdown(["Community", *COLUMNS], shares),
         "In money": markdown(["Community", *in_money, *behind_titles], money),
         "What each setting is worth": markdown(
-            ["Change", "Cost", "Under the key", "Coordination adds", "Bills behind the key"], changes
+            ["Change", "Cost", "Under the key", "Coordination adds", "Bills behind the key"],
+            changes,
         ),
     }
