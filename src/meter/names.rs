@@ -41,7 +41,7 @@ pub fn has_word(text: &str, list: &str) -> bool {
 /// Whether a header speaks of a date or a time.
 pub fn names_a_time(name: &str) -> bool {
     let list = "time times timestamp* date datetime ts epoch unix utc zeit zeitstempel zeitpunkt \
-        uhrzeit datum heure horodat* fecha hora tijd tijdstip giorno dato tid czas";
+        uhrzeit datum heure horodat* fecha hora tijd tijdstip giorno dato tid czas klo klokken hhmm";
     has_word(name, list)
 }
 
@@ -63,10 +63,10 @@ pub fn names_a_period(name: &str) -> bool {
 /// Whether a header speaks of the end of an interval, and not of its start.
 pub fn names_an_end(name: &str) -> bool {
     let plain = "end ending ends enddate endtime until ende endzeit* fin fine hasta slut* eind* \
-        koniec";
+        koniec intervallende periodenende";
     // These are too common to count in a long header, as in "time converted to UTC".
     let (short, starts) =
-        ("to bis tot til till do alle", "start* begin* from von van début inicio");
+        ("to bis tot til till do alle", "start* begin* from von van début debut inicio");
     let mut phrases = name.split(['(', '[']).enumerate();
     let is_short = |(k, phrase): (usize, &str)| {
         words(phrase).count() <= (if k == 0 { 3 } else { 1 }) && has_word(phrase, short)
@@ -88,7 +88,10 @@ pub fn names_an_id(name: &str) -> bool {
 
 /// Whether a header stands over the unit of each row.
 pub fn names_a_unit(name: &str) -> bool {
-    has_word(name, "unit units uom *einheit* eenheid unité unite unidad* unità enhe* jednostka")
+    has_word(
+        name,
+        "unit units uom measurement *einheit* eenheid unité unite unidad* unità enhe* jednostka",
+    )
 }
 
 /// Whether a header stands over the clock of each row.

@@ -1,6 +1,7 @@
 //! Numbers with either decimal mark, with or without marks between the thousands.
 
 use super::settings::Decimal::{self, Comma, Point};
+use super::settings::{Quantity, Unit};
 use super::wording::quoted;
 
 /// What programs write for a reading that they do not have.
@@ -117,6 +118,10 @@ pub struct Column {
     /// NaN for a blank cell, and infinite for text.
     pub values: Vec<f64>,
     pub evidence: Evidence,
+    /// That of the first cell that has one behind its number. Once settled, all values are in it.
+    pub unit: Option<Unit>,
+    /// The rows whose cells have another.
+    other_units: Vec<(u32, Unit)>,
     /// The first cells of text, by row.
     texts: Vec<(u32, String)>,
     /// The rows of doubtful cells, and their marks.
@@ -129,6 +134,24 @@ impl Column {
     /// A column of numbers that need no reading.
     pub fn of(values: Vec<f64>) -> Self {
         Self { values, ..Self::default() }
+    }
+
+    /// Notes the `unit` of the next cell, unless it would mix powers with energies.
+    pub fn takes(&mut self, unit: Unit) -> bool {
+        let first = *self.unit.get_or_insert(unit);
+        let fits = first.is_power() == unit.is_power();
+        self.other_units
+            .extend((fits && unit != first).then_some((self.values.len() as u32, unit)));
+        fits
+    }
+
+    /// Brings all values into the first cell's unit.
+    pub fn unify(&mut self) {
+        let kilo = |unit: Unit, value| unit.convert(value, Quantity::Energy);
+        let first = self.unit.map_or(1.0, |unit| kilo(unit, 1.0));
+        for (row, unit) in std::mem::take(&mut self.other_units) {
+            self.values[row as usize] = kilo(unit, self.values[row as usize]) / first;
+        }
     }
 
     pub fn push(&mut self, text: &str) {

@@ -13,7 +13,7 @@ use super::table::{self, Meter, Table, Wanted};
 use super::time::HOUR;
 use super::time::axis::{Kind, Rules};
 use super::time::marks::Mark;
-use super::units::Said;
+use super::units::{self, Said};
 use crate::model::limits;
 
 /// A column that tells apart the rows of one time.
@@ -58,6 +58,7 @@ pub struct Found {
     /// The seconds between its rows, if they keep a rhythm.
     pub spacing: Option<i64>,
     pub may_mark_ends: bool,
+    pub follows_the_sun: bool,
 }
 
 /// The fewest columns that, beside those of the `layout`, leave one row for each time.
@@ -119,7 +120,9 @@ fn labels(folder: &Path, layout: &Layout) -> Result<(Vec<Divider>, Vec<String>),
 fn is_label(name: &str, cells: &[String]) -> bool {
     let is_whole =
         |cell: &String| !cell.is_empty() && cell.bytes().all(|byte| byte.is_ascii_digit());
-    let words = cells.iter().filter(|cell| Cell::parse(cell) == Cell::Text).count();
+    let is_word =
+        |cell: &&String| Cell::parse(cell) == Cell::Text && units::after_number(cell).is_none();
+    let words = cells.iter().filter(is_word).count();
     2 * words > cells.len()
         || (cells.iter().all(is_whole)
             && (names_an_id(name) || cells.iter().all(|cell| *cell == cells[0] && cell != "0")))
@@ -185,13 +188,18 @@ fn describe(
     let is_unique = table.header.find(&name).is_ok() && table.header.row.line > 0;
     let is_energy =
         !matches!(claim.map(|claim| claim.said), Some(Said::Amount(unit)) if unit.is_power());
+    let is_total = is_energy && selector.seems_total(meter, column, &rules);
+    let timed = axis.slots.iter().map(|slot| (slot.start, numbers.values[slot.row as usize]));
+    let gains =
+        timed.clone().zip(timed.clone().skip(1)).map(|((at, a), (_, b))| (at, (b - a).max(0.0)));
     Ok(Some(Found {
         column: if is_unique { Pick::Name(name.clone()) } else { Pick::Number(column + 1) },
         name: if table.header.row.line > 0 { name } else { String::new() },
         labels: own.labels.clone(),
         unit: claim.map(|claim| claim.said),
         has_own_unit: table.says.units.get(&column).is_some_and(|claim| claim.is_firm),
-        is_total: is_energy && selector.seems_total(meter, column, &rules),
+        is_total,
+        follows_the_sun: if is_total { follows_the_sun(gains) } else { follows_the_sun(timed) },
         is_label: values.len() > 8
             && first.fract() == 0.0
             && ((first != 0.0 && steps_by(0.0)) || steps_by(1.0)),
@@ -200,4 +208,19 @@ fn describe(
         spacing: (!axis.is_irregular).then_some(axis.usual),
         may_mark_ends: series::may_mark_ends(table, &axis),
     }))
+}
+
+/// Whether values at these instants are nothing around midnight, and rise gently to a peak near noon.
+fn follows_the_sun(values: impl Iterator<Item = (i64, f64)>) -> bool {
+    let mut hours = [0.0; 24];
+    for (instant, value) in values.filter(|(_, value)| value.is_finite()) {
+        hours[instant.div_euclid(HOUR).rem_euclid(24) as usize] += value.abs();
+    }
+    let peak = hours[9..16].iter().copied().fold(0.0, f64::max);
+    let lit: Vec<_> = hours.iter().filter(|&&sum| sum > peak / 200.0).collect();
+    let is_dark = [22, 23, 0, 1].iter().all(|&hour| hours[hour] <= peak / 200.0);
+    is_dark
+        && lit.len() >= 6
+        && hours.iter().all(|&sum| sum <= peak)
+        && lit[0].max(*lit[lit.len() - 1]) < peak / 2.0
 }

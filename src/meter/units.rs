@@ -34,6 +34,11 @@ const CURRENCIES: &str =
     "€ $ £ eur euro euros usd gbp chf aud cad nzd dkk nok sek pln czk huf kr zł";
 const CENTS: &str = "c ct cts cent cents eurocent* c€ ¢ p pence öre øre ore rp rappen";
 const OTHERS: &str = "kvarh varh mvarh kvar kva kvah m3 m³ therm therms";
+const HOURS: &str =
+    "h hr hrs hour hours stunde stunden heure heures hora horas ora uur timmar timer ч год";
+/// Words that a unit may follow in any letter case, as in `usagekw`.
+const STEMS: &str = "power load usage demand energy consumption generation import export solar pv \
+    net total avg average mean value";
 const POWER_WORDS: &str = "power *leistung* puissance potencia potenza vermogen effekt p pac load \
     pv demand consumption generation production import export";
 
@@ -47,6 +52,14 @@ pub fn find(text: &str) -> Option<Mention> {
 pub fn alone(text: &str) -> Option<Said> {
     let is_short = text.len() <= 16 && text.split_whitespace().count() <= 3;
     find(text).filter(|mention| is_short && mention.is_set_off).map(|mention| mention.said)
+}
+
+/// The number and the unit in a cell like `512 W`.
+pub fn after_number(text: &str) -> Option<(&str, Unit)> {
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let symbol = Some(&text[number.len()..]).filter(|symbol| !symbol.starts_with("mW"))?;
+    let unit = Unit::from_word(symbol)?;
+    Some((number.trim_end(), unit)).filter(|(number, _)| Cell::parse(number).is_number())
 }
 
 /// Whether `word` is a unit, or part of one.
@@ -74,23 +87,41 @@ fn unit_of(word: &str) -> Option<(usize, Said)> {
     if ["mW", "mWh"].contains(&word) || is_among(word, OTHERS) {
         return Some((0, Said::Other));
     }
-    let spelled = match word.to_lowercase().trim_end_matches('s') {
-        "watt" => Some(Unit::Watts),
-        "kilowatt" => Some(Unit::Kilowatts),
-        "watthour" | "wattstunden" => Some(Unit::WattHours),
-        "kilowatthour" | "kilowattstunden" => Some(Unit::KilowattHours),
-        _ => Unit::from_word(word),
-    };
+    let spelled = Unit::from_word(word).or_else(|| written_out(&word.to_lowercase()));
     let joined = || {
         ["kWh", "KWh", "Kwh", "KWH", "MWh", "Wh", "kW", "KW", "Kw", "MW", "W"].iter().find_map(
             |end| {
-                let stem = word.strip_suffix(end)?;
-                let is_apart = stem.ends_with(|c: char| c.is_lowercase() || c.is_ascii_digit());
+                let (stem, own) = word.split_at_checked(word.len().checked_sub(end.len())?)?;
+                let has_hump = stem.ends_with(|c: char| c.is_lowercase() || c.is_ascii_digit());
+                let is_known = || end.len() > 1 && is_among(stem, STEMS);
+                let is_apart =
+                    (own == *end && has_hump) || (own.eq_ignore_ascii_case(end) && is_known());
                 Some((stem.len(), Unit::from_word(end).filter(|_| is_apart)?))
             },
         )
     };
     spelled.map(|unit| (0, unit)).or_else(joined).map(|(stem, unit)| (stem, Said::Amount(unit)))
+}
+
+/// A unit in lower case that is written in full, in Cyrillic, or with an index as in `kWel`.
+fn written_out(word: &str) -> Option<Unit> {
+    let indexed = ["e", "el", "ac", "dc"].iter().filter_map(|index| word.strip_suffix(index));
+    if let Some(unit) = indexed
+        .filter(|symbol| symbol.len() > 2 || symbol.starts_with(['k', 'm']))
+        .find_map(Unit::from_word)
+    {
+        return Some(unit);
+    }
+    let (prefix, ending) = ["watt", "vatio", "вт"].iter().find_map(|watt| word.split_once(watt))?;
+    let prefix = match prefix {
+        "" => "",
+        "kilo" | "к" => "k",
+        "mega" | "м" => "M",
+        _ => return None,
+    };
+    let hours = if is_among(ending, HOURS) { "h" } else { "" };
+    (!hours.is_empty() || ["", "s"].contains(&ending))
+        .then(|| Unit::from_word(&format!("{prefix}W{hours}")))?
 }
 
 /// What the unit `word` means between the text `before` and `after` it.
@@ -106,7 +137,7 @@ fn in_context(mut said: Said, word: &str, before: &str, after: &str) -> Option<M
     }
     let mut own_words = 0;
     if let Said::Amount(unit) = said {
-        let is_hours = is_among(next, "h hour hours") && !after.starts_with([',', ';', ')', ']']);
+        let is_hours = is_among(next, HOURS) && !after.starts_with([',', ';', ')', ']']);
         let turned = match (unit.is_power(), is_divided) {
             (true, false) if is_hours => Unit::from_word(&format!("{}h", unit.word())),
             (false, true) if is_hours => Unit::from_word(unit.word().trim_end_matches('h')),
@@ -150,6 +181,8 @@ mod tests {
     fn spellings_of_units_are_read() {
         for (unit, texts) in [
             (Unit::Kilowatts, "kW|Load (kW)|load_kw|house_1_kW|Leistung / kW|PowerKW|kWh/h|L1 kW"),
+            (Unit::Kilowatts, "usagekw|DEMANDKW|P (kWel)|Потужність, кВт|kilovatios"),
+            (Unit::KilowattHours, "кВт·ч|Kilowattstunden|kilowatt-heures|energykwh"),
             (Unit::Watts, "W|P [W]|power_w|Values in W|Watts|Solar [W/kW]|powerW|Roof 5 kW (W)"),
             (Unit::WattHours, "Active energy Wh (A)|yield_wh|Energie [W·h]|watt hours"),
             (Unit::KilowattHours, "KWH/hh (per half hour)|Phase C kWh|energyKWh|kWh/kWp"),
@@ -158,7 +191,11 @@ mod tests {
             texts.split('|').for_each(|t| assert_eq!(firm(t), Some(Said::Amount(unit)), "{t}"));
         }
         for (per, cents, texts) in [
-            (Unit::MegawattHours, false, "Price [EUR/MWh]|€/MWh|price_eur_per_mwh|LMP ($/MWh)"),
+            (
+                Unit::MegawattHours,
+                false,
+                "Price [EUR/MWh]|€/MWh|price_eur_per_mwh|LMP ($/MWh)|EUR/MWhe",
+            ),
             (Unit::KilowattHours, true, "Preis in ct/kWh|p/kWh|öre/kWh|c€/kWh|Cent pro kWh"),
         ] {
             let price = Some(Said::Price { per, cents });
@@ -172,7 +209,7 @@ mod tests {
     #[test]
     fn ratings_and_letters_are_no_units() {
         for text in
-            "Roof 5 kW|PV_9.8kW|block W|flat_w|Peak (kWp)|Price (w/o VAT)|What|BMW".split('|')
+            "Roof 5 kW|PV_9.8kW|block W|flat_w|Peak (kWp)|Price (w/o VAT)|What|BMW|BHKW|we|Wattle Street".split('|')
         {
             assert_eq!(firm(text), None, "{text}");
         }

@@ -139,3 +139,41 @@ fn nothing_is_written_if_a_file_cannot_be_read() {
     assert_says(&folder.fails("init m.csv --out m.csv"), &["is an input"]);
     assert_eq!(fs::read(folder.path("m.csv")).unwrap(), before);
 }
+
+#[test]
+fn one_meters_columns_make_one_building() {
+    let (period, folder) = (Period::summer(), Folder::new());
+    for header in [
+        "Consumption,Generation,Net",
+        "AE_kWh,AS_kWh,AE_AUTOCONS_kWh",
+        "1-0:1.29.0,1-0:2.29.0,Status",
+        "Home,Solar,Grid",
+    ] {
+        let file = period.file(&format!("time,{header}"), |r| {
+            format!("{},{},{}", line(r), r.kwh / 2.0, r.kwh / 4.0)
+        });
+        folder.write("m.csv", file);
+        assert_says(&folder.succeeds("init m.csv --out s.json"), &["left out"]);
+        let view = folder.view("s.json");
+        assert_eq!(view.ids().len(), 1, "{header}");
+        assert_close(&view.demand(0), &period.kwh());
+        assert_close(
+            &view.generation(0),
+            &period.kwh().iter().map(|kwh| kwh / 2.0).collect::<Vec<_>>(),
+        );
+    }
+}
+
+#[test]
+fn what_follows_the_sun_is_generation_and_office_hours_are_not() {
+    let (period, folder) = (Period::summer(), Folder::new());
+    let sun = |r: &Reading| f64::from((7 - (r.start.hour() - 13).abs()).max(0));
+    folder.write(
+        "m.csv",
+        period.file("time,a,b", |r| format!("{},{},{}", r.from("%F %R"), sun(r), sun(r).min(1.0))),
+    );
+    assert_says(&folder.succeeds("init m.csv --out s.json"), &["\"a\" in m.csv is generation"]);
+    let view = folder.view("s.json");
+    assert_close(&view.generation(0), &period.readings.iter().map(sun).collect::<Vec<_>>());
+    assert_eq!(view.demand(0).iter().sum::<f64>(), 39.0);
+}

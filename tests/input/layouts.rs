@@ -322,3 +322,74 @@ fn another_year_gives_the_same_day_and_time() {
         with(from("2025-01-01", 2), json!({"buildings": metered(json!({}))["buildings"]}));
     assert_says(&folder.refusal(&undated), &["\"align\": \"calendar\""]);
 }
+
+#[test]
+fn a_date_may_be_in_parts_and_a_time_may_have_no_colon() {
+    let layouts: [(i64, &str, Line); 7] = [
+        (60, "Year,Month,Day,Hour,load", |r| format!("{},{}", r.from("%Y,%-m,%-d,%-H"), r.kwh)),
+        (15, "Tag;Monat;Jahr;Stunde;Minute;kWh", |r| {
+            format!("{};{}", r.from("%d;%m;%Y;%H;%M"), r.comma())
+        }),
+        (15, "Date,Time,load", |r| format!("{},{}", r.from("%Y%m%d,%H%M"), r.kwh)),
+        (30, "Päivä;Klo;kWh", |r| format!("{};{}", r.from("%-d.%-m.%Y;%-H.%M"), r.comma())),
+        (30, "Jour;Heure;kWh", |r| format!("{};{}", r.from("%d/%m/%Y;%Hh%M"), r.comma())),
+        (60, "Date,Time,load", |r| format!("{},{}", r.from("%F,%-I %p"), r.kwh)),
+        (15, "Date,Revised,Start time,load", |r| {
+            format!("{},{}", r.from("%F,2025-12-%d 07:31,%R"), r.kwh)
+        }),
+    ];
+    for (eve, (minutes, header, line)) in EVES.into_iter().flat_map(|eve| layouts.map(|l| (eve, l)))
+    {
+        let period = Period::new(eve, minutes);
+        period.assert_read(period.file(header, line), json!({}));
+    }
+    let autumn = Period::new(EVES[2], 60);
+    let line = |r: &Reading| format!("{};{};{};", r.from("%Y;%m;%d"), r.number, r.kwh);
+    autumn.assert_read(autumn.file("PRICES;", line) + "*\n", json!({"column": 5}));
+}
+
+#[test]
+fn a_date_may_head_the_rows_of_its_day() {
+    let period = Period::summer();
+    let days = || period.readings.chunk_by(|a, b| a.start.date() == b.start.date());
+    let (mut starts, mut ends) = ("Time,load\n".to_owned(), "End time;kWh\n".to_owned());
+    for day in days() {
+        starts += &day[0].from("%F\n");
+        starts.extend(day.iter().map(|r| format!("{},{}\n", r.from("%R"), r.kwh)));
+    }
+    for day in days().rev() {
+        ends += &day[0].from("\n%d/%m/%Y;\n");
+        ends.extend(day.iter().rev().map(|r| format!("{};{}\n", r.to("%T"), r.comma())));
+    }
+    period.assert_read(starts, json!({}));
+    period.assert_read(ends, json!({}));
+}
+
+#[test]
+fn a_days_columns_may_have_words_around_their_times_and_flags_between_them() {
+    let period = Period::summer();
+    let header = |label: fn(usize) -> String| {
+        (0..24).fold("date".to_owned(), |header, k| header + "," + &label(k))
+    };
+    let labels: [fn(usize) -> String; 5] = [
+        |k| format!("{k} Uhr"),
+        |k| format!("{k:02}h00"),
+        |k| format!("{} {} kWh Usage", k % 12 + 1, if (11..23).contains(&k) { "pm" } else { "am" }),
+        |k| format!("Usage {k}:00"),
+        |k| format!("kWh_{}", k + 1),
+    ];
+    for label in labels {
+        period.assert_read(period.day_rows(&header(label), "%F", ","), json!({}));
+    }
+    period.assert_read(
+        period.day_rows(&header(|k| format!("Flag {k}:00,{k}:00")), "%F", ",A,"),
+        json!({}),
+    );
+
+    let unclear = period.day_rows(&header(|k| format!("x{}", k + 1)), "%F", ",");
+    period.assert_read(&unclear, json!({"interval_minutes": 60}));
+    let view = Folder::with_meter(unclear)
+        .read(&scenario(json!({"tables": [{"demand_kwh": {"csv": "m.csv"}}]})));
+    assert_eq!(view.ids().len(), 24);
+    assert_says(&view.warnings(), &["\"interval_minutes\": 60"]);
+}

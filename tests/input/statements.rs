@@ -196,3 +196,35 @@ fn validate_shows_what_it_took_from_a_file() {
     let said = folder.succeeds("validate scenario.json");
     assert_says(&said, &["Taken from the files:\n  m.csv: values are read as W, by a title\n"]);
 }
+
+#[test]
+fn a_unit_may_stand_in_each_cell() {
+    let period = Period::new(EVES[1], 15);
+    let file = period.file("time,load", |r| match r.kwh * 4.0 {
+        kw if kw < 9.0 => format!("{},{} W", r.from("%F %R"), kw * 1e3),
+        kw => format!("{},{kw}kW", r.from("%F %R")),
+    });
+    assert_says(&period.assert_read(&file, json!({})).notes(), &["by its cells"]);
+    let mixed = Folder::with_meter(file.replacen("kW", "kWh", 1));
+    assert_says(
+        &mixed.refusal(&period.scenario(json!({}))),
+        &["kWh\" in \"load\" is not a number"],
+    );
+}
+
+#[test]
+fn a_remark_may_say_that_stamps_are_ends() {
+    let period = Period::summer();
+    let ends = period.file("# Timestamps mark the end of each interval\ntime,load", |r| {
+        format!("{},{}", r.to("%F %R"), r.kwh)
+    });
+    assert_says(&period.assert_read(ends, json!({})).notes(), &["ends of intervals, by a remark"]);
+    for title in [
+        "Timestamps until period end,2025-06-17",
+        "Timestamps mark an interval's start, not its end",
+    ] {
+        let starts = period
+            .file(&format!("{title}\ntime,load"), |r| format!("{},{}", r.from("%F %R"), r.kwh));
+        period.assert_read(starts, json!({}));
+    }
+}

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
+use super::dating::Dating;
 use super::header::{Header, folded_names};
 use super::rows::{Row, Rows};
 use crate::meter::names::{fold, names_a_time};
@@ -13,6 +14,8 @@ pub struct Head {
     pub above: Vec<Row>,
     pub header: Header,
     pub below: Vec<Row>,
+    /// What has been done to these rows, and must be done to all.
+    pub dating: Option<Dating>,
 }
 
 /// How much a row looks like the header. Earlier fields outweigh later ones.
@@ -36,12 +39,19 @@ struct Score {
 struct Split {
     delimiter: u8,
     rows: Vec<Row>,
+    dating: Option<Dating>,
     /// The first column of each row that holds a stamp.
     stamp_columns: Vec<Option<usize>>,
 }
 
-/// Finds the header in the first lines of a file. The names that are `wanted` help to.
-pub fn find(head: &[u8], delimiter: Option<u8>, wanted: &[&str]) -> Result<Head, String> {
+/// Finds the header in the first lines of a file. The names that are `wanted` help to. If the rows
+/// are `dated`, a date that is in no single cell is put into one.
+pub fn find(
+    head: &[u8],
+    delimiter: Option<u8>,
+    wanted: &[&str],
+    dated: bool,
+) -> Result<Head, String> {
     if let Some(at) = head.iter().position(|&byte| byte == 0) {
         let line = head[..at].split(|&byte| byte == b'\n').count();
         return Err(format!("line {line} has a NUL byte, which text never has; save it as CSV"));
@@ -49,7 +59,8 @@ pub fn find(head: &[u8], delimiter: Option<u8>, wanted: &[&str]) -> Result<Head,
     let wanted: HashSet<_> = wanted.iter().map(|name| fold(name)).collect();
     let is_possible = |d: &u8| delimiter.map_or(*d == b',' || head.contains(d), |only| only == *d);
     let delimiters = [b',', b';', b'\t', b'|'].into_iter().filter(is_possible);
-    let mut splits = delimiters.map(|d| Split::new(head, d)).collect::<Result<Vec<_>, _>>()?;
+    let mut splits =
+        delimiters.map(|d| Split::new(head, d, dated)).collect::<Result<Vec<_>, _>>()?;
     // Of equally good delimiters the first counts, and `max` takes the last.
     splits.reverse();
 
@@ -86,10 +97,15 @@ fn reach(row: &Row) -> usize {
 }
 
 impl Split {
-    fn new(head: &[u8], delimiter: u8) -> Result<Self, String> {
+    fn new(head: &[u8], delimiter: u8, dated: bool) -> Result<Self, String> {
         let (mut reader, mut row, mut rows) = (Rows::new(head, delimiter), Row::default(), vec![]);
         while reader.next(&mut row)? {
             rows.push(row.clone());
+        }
+        let dating = dated.then(|| Dating::find(&rows)).flatten();
+        if let Some(mut dating) = dating.clone() {
+            rows.iter_mut().for_each(|row| dating.apply(row));
+            rows.retain(|row| !row.is_blank());
         }
         let column = |row: &Row| row.texts().position(|text| range::start(&text).is_some());
         let mut stamp_columns: Vec<_> = rows.iter().map(column).collect();
@@ -101,12 +117,17 @@ impl Split {
         {
             stamp_columns = rows.iter().map(|row| is_since_1970(row).then_some(0)).collect();
         }
-        Ok(Self { delimiter, rows, stamp_columns })
+        Ok(Self { delimiter, rows, dating, stamp_columns })
     }
 
     fn around(&self, index: usize) -> Head {
         let header = Header::new(self.rows[index].clone(), self.delimiter);
-        Head { above: self.rows[..index].to_vec(), header, below: self.rows[index + 1..].to_vec() }
+        Head {
+            above: self.rows[..index].to_vec(),
+            header,
+            below: self.rows[index + 1..].to_vec(),
+            dating: self.dating.clone(),
+        }
     }
 
     fn without_header(&self, readings: &[usize]) -> Head {
@@ -114,7 +135,7 @@ impl Split {
         let positions = Row::of((1..=width).map(|position| position.to_string()), 0);
         let (above, below) = self.rows.split_at(readings[0]);
         let header = Header::new(positions, self.delimiter);
-        Head { above: above.to_vec(), header, below: below.to_vec() }
+        Head { above: above.to_vec(), header, below: below.to_vec(), dating: self.dating.clone() }
     }
 
     /// The column in which most rows have their stamp.
@@ -160,14 +181,19 @@ impl Split {
             let wanted = names.intersection(wanted).count();
             // Some programs leave the column of times without a name.
             let width = filled(row) + usize::from(row.cell(0).is_empty());
+            let distinct =
+                row.texts().filter(|text| !text.is_empty()).collect::<HashSet<_>>().len();
+            // A remark may give each column's type, such as "dateTime".
+            let is_types = row.cell(0).starts_with('#') && distinct < filled(row);
             Score {
                 above_stamps,
                 spans_the_data: width >= data_width || (wanted > 0 && width > 1),
                 wanted,
-                names_the_stamps: stamp_column.is_some_and(|c| names_a_time(&row.cell(c))),
+                names_the_stamps: !is_types
+                    && stamp_column.is_some_and(|c| names_a_time(&row.cell(c))),
                 ends_with_the_data: reach(row).saturating_sub(data_reach) < 3,
-                names_a_time: row.texts().take(64).any(|name| names_a_time(&name)),
-                distinct: row.texts().filter(|text| !text.is_empty()).collect::<HashSet<_>>().len(),
+                names_a_time: !is_types && row.texts().take(64).any(|name| names_a_time(&name)),
+                distinct,
                 position: if above_stamps { index as i64 } else { -(index as i64) },
             }
         };

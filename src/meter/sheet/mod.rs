@@ -1,5 +1,6 @@
 //! From a file to its header and its rows of cells.
 
+mod dating;
 mod header;
 mod header_row;
 mod rows;

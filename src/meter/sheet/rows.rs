@@ -44,7 +44,7 @@ impl Row {
         (0..self.cells.len()).map(|column| self.cell(column))
     }
 
-    fn is_blank(&self) -> bool {
+    pub(super) fn is_blank(&self) -> bool {
         self.texts().all(|text| text.is_empty())
     }
 }

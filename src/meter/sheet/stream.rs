@@ -5,6 +5,7 @@ use std::path::Path;
 
 use encoding_rs::Encoding;
 
+use super::dating::Dating;
 use super::header::Header;
 use super::header_row::{self, Head};
 use super::rows::{Row, Rows};
@@ -25,6 +26,7 @@ pub struct Sheet<'a> {
     /// The header as the file has it, and may repeat it.
     written: Row,
     rows: Rows<Box<dyn Read + 'a>>,
+    dating: Option<Dating>,
     count: usize,
 }
 
@@ -35,7 +37,7 @@ impl<'a> Sheet<'a> {
         encoding: Option<&'static Encoding>,
         wanted: &[&str],
     ) -> Result<Self, String> {
-        Self::of(Source::open(path, encoding, None)?, wanted)
+        Self::of(Source::open(path, encoding, None)?, wanted, false)
     }
 
     /// As [`Sheet::open`], for bytes from anywhere.
@@ -44,28 +46,39 @@ impl<'a> Sheet<'a> {
         encoding: Option<&'static Encoding>,
         wanted: &[&str],
     ) -> Result<Self, String> {
-        Self::of(Source::new(raw, encoding)?, wanted)
+        Self::of(Source::new(raw, encoding)?, wanted, false)
     }
 
-    pub(in crate::meter) fn of(source: Source<'a>, wanted: &[&str]) -> Result<Self, String> {
+    /// The rows of `source`. If they are `dated`, each is given its date in one cell.
+    pub(in crate::meter) fn of(
+        source: Source<'a>,
+        wanted: &[&str],
+        dated: bool,
+    ) -> Result<Self, String> {
         let delimiter = source.sheet.as_ref().map(|_| b',');
-        let Head { above, header, below } = header_row::find(&source.head, delimiter, wanted)?;
+        let Head { above, header, below, mut dating } =
+            header_row::find(&source.head, delimiter, wanted, dated)?;
         let (mut rows, mut row) = (Rows::new(source.into_text(), header.delimiter), Row::default());
         for _ in 0..above.len() + usize::from(header.row.line > 0) {
-            rows.next(&mut row)?;
+            next_dated(&mut rows, &mut dating, &mut row)?;
         }
         let written = header.row.clone();
-        Ok(Self { header, above, sample: below, unpivot: None, written, rows, count: 0 })
+        Ok(Self { header, above, sample: below, unpivot: None, written, rows, dating, count: 0 })
     }
 
-    /// If the columns are times, gives a row for each cell from now on. With `numbered`, columns
-    /// like 1 to 24 are times too.
-    pub(in crate::meter) fn unpivot(&mut self, numbered: bool) {
-        if let Some((unpivot, names)) = Unpivot::find(&self.header, &self.sample, numbered) {
+    /// If the columns are times, gives a row for each cell from now on. The `interval` is
+    /// what the scenario says that a reading covers.
+    pub(in crate::meter) fn unpivot(&mut self, interval: Option<i64>) {
+        if let Some((unpivot, names)) = Unpivot::find(&self.header, &self.sample, interval) {
             self.sample = unpivot.sample(&self.sample);
             self.header = Header::new(names, self.header.delimiter);
             self.unpivot = Some(unpivot);
         }
+    }
+
+    /// The seconds of each column, if the columns would be a day's periods but for their names.
+    pub(in crate::meter) fn possible_period(&self) -> Option<i64> {
+        Unpivot::possible_period(&self.header, &self.sample)
     }
 
     /// Reads the next row into `row`, unless there is none. Repeats of the header are passed over.
@@ -73,7 +86,7 @@ impl<'a> Sheet<'a> {
         loop {
             self.count += 1;
             if self.unpivot.as_mut().is_none_or(|unpivot| !unpivot.next(row)) {
-                if !self.rows.next(row)? {
+                if !next_dated(&mut self.rows, &mut self.dating, row)? {
                     return Ok(false);
                 }
                 if self.rows.ends_in_quotes() {
@@ -116,4 +129,20 @@ impl<'a> Sheet<'a> {
             row.line
         ))
     }
+}
+
+/// Reads the next row that is left of `rows` after their `dating`.
+fn next_dated(
+    rows: &mut Rows<impl Read>,
+    dating: &mut Option<Dating>,
+    row: &mut Row,
+) -> Result<bool, String> {
+    while rows.next(row)? {
+        let Some(dating) = dating else { return Ok(true) };
+        dating.apply(row);
+        if !row.is_blank() {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }

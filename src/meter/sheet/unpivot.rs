@@ -1,8 +1,10 @@
 //! Files whose columns are times: a row per day, or a row per meter. Each cell becomes a row.
 
+use std::collections::BTreeMap;
+
 use super::header::Header;
 use super::rows::Row;
-use crate::meter::names::{names_a_period, names_an_hour};
+use crate::meter::names::{has_word, names_a_period, names_an_hour};
 use crate::meter::number::Cell;
 use crate::meter::time::marks::period_length;
 use crate::meter::time::{DAY, HOUR, MINUTE, range, stamp};
@@ -31,17 +33,21 @@ struct DayColumns {
 }
 
 impl Unpivot {
-    /// The turning and the long rows' header, if the columns are times.
-    pub fn find(header: &Header, sample: &[Row], numbered: bool) -> Option<(Self, Row)> {
+    /// The turning and the long rows' header, if the columns are times. An `interval` of less than
+    /// a day says that numbered columns are, whatever their names, and a longer one that they are not.
+    pub fn find(header: &Header, sample: &[Row], interval: Option<i64>) -> Option<(Self, Row)> {
         let names = || header.names.iter().enumerate().filter(|_| header.row.line > 0);
         let stamps = names().filter(|(_, name)| range::start(name).is_some());
         let mut times: Vec<_> = stamps.map(|(column, name)| (column, name.clone())).collect();
         let (mut time_name, mut is_numbered, mut width) = ("time", false, header.names.len());
         if times.len() < 2 {
-            let by_number = || numbered.then(|| DayColumns::numbered(names(), sample)).flatten();
-            let mut day = DayColumns::by_clock(names()).or_else(by_number)?;
+            let by_number = || {
+                let day = DayColumns::numbered(names(), sample, interval.is_some());
+                day.filter(|_| interval.is_none_or(|interval| interval < DAY))
+            };
+            let mut day = DayColumns::by_clock(names(), sample).or_else(by_number)?;
             time_name = if day.mark_ends() { "end time" } else { "time" };
-            is_numbered = day.is_numbered;
+            is_numbered = day.is_numbered && interval.is_none();
             times = day.labels(header.width());
             width = width.max(times[times.len() - 1].0 + 1);
         }
@@ -49,12 +55,18 @@ impl Unpivot {
         let kept: Vec<_> = (0..header.width()).filter(|column| !is_time(column)).collect();
         // The times' own headers may give a unit, as in "00:30 kWh".
         let first = &header.names[times[0].0];
-        let unit = first.split(' ').find(|word| units::alone(word).is_some());
+        let unit = first.split([' ', '_']).find(|word| units::alone(word).is_some());
         let value_name = format!("readings {}", unit.unwrap_or_default());
         let cells = kept.iter().map(|&column| &header.row.cells[column]);
         let names = cells.chain([time_name.as_bytes(), value_name.as_bytes()]);
         let names = Row::of(names, header.row.line);
         Some((Self { kept, times, width, is_numbered, wide: Row::default(), pending: 0..0 }, names))
+    }
+
+    /// The seconds of each column, if the columns are numbered like a day's periods.
+    pub fn possible_period(header: &Header, sample: &[Row]) -> Option<i64> {
+        let day = DayColumns::numbered(header.names.iter().enumerate(), sample, true)?;
+        Some(day.times[day.times.len() - 1].1 - day.times[day.times.len() - 2].1)
     }
 
     /// The first long rows of each of some wide `rows`.
@@ -106,14 +118,24 @@ impl Unpivot {
 }
 
 impl DayColumns {
-    /// Columns like `00:30` or `00:00-00:15`.
-    fn by_clock<'a>(names: impl Iterator<Item = (usize, &'a String)>) -> Option<Self> {
+    /// Columns like `00:30`, `00:00-00:15` or `1 am Usage`.
+    fn by_clock<'a>(
+        names: impl Iterator<Item = (usize, &'a String)>,
+        sample: &[Row],
+    ) -> Option<Self> {
         let clock = |name: &str| {
-            let words = name.split(' ').filter(|word| units::alone(word).is_none());
-            range::clocks(&words.collect::<Vec<_>>().join(" "))
+            let (before, rest) = name.split_at(name.find(|c: char| c.is_ascii_digit())?);
+            let ends = rest.match_indices(' ').map(|(at, _)| at).take(6).chain([rest.len()]);
+            let (clock, after) =
+                ends.filter_map(|end| Some((range::clocks(&rest[..end])?, &rest[end..]))).last()?;
+            // Flats 1-2 and 2-3 are no hours.
+            let is_plain = before.is_empty()
+                || rest.contains(':')
+                || units::alone(before).is_some()
+                || names_an_hour(before);
+            is_plain.then(|| (format!("{before}{after}"), clock))
         };
-        let timed = names.filter(|(_, name)| name.contains([':', '-', '–']));
-        let clocks: Vec<_> = timed.filter_map(|(c, name)| Some((c, clock(name)?))).collect();
+        let clocks = only_kind(names.filter_map(|(c, name)| Some((c, clock(name)?))), sample)?;
         let are_ranges = clocks.iter().all(|(_, (_, end))| end.is_some());
         let times: Vec<_> = clocks.iter().map(|(c, (at, _))| (*c, i64::from(at.seconds))).collect();
         // Flats may be called 1-2, 3-4 and so on, but not for a whole day without a break.
@@ -127,17 +149,24 @@ impl DayColumns {
         })
     }
 
-    /// Columns like `1` to `24`, or `H1`, `Hour 3B` or `Q96`, beside dates without a time.
+    /// Columns like `1` to `24`, or `H1`, `Hour 3B` or `kWh_96`, beside dates without a time. With
+    /// `any_word`, `x1` is one too.
     fn numbered<'a>(
         names: impl Iterator<Item = (usize, &'a String)>,
         sample: &[Row],
+        any_word: bool,
     ) -> Option<Self> {
         let number = |name: &str| {
             let (word, digits) = name.split_at(name.find(|c: char| c.is_ascii_digit())?);
-            let is_period = word.is_empty() || names_an_hour(word) || names_a_period(word);
-            digits.trim_end_matches(['a', 'b', 'A', 'B']).parse::<u16>().ok().filter(|_| is_period)
+            let number = digits.trim_end_matches(['a', 'b', 'A', 'B']).parse::<u16>().ok()?;
+            let is_period = word.is_empty()
+                || names_an_hour(word)
+                || names_a_period(word)
+                || has_word(word, "hh ea int ptu value val wert reading")
+                || units::alone(word).is_some_and(|_| word.len() > 2);
+            (is_period || any_word).then(|| (word.to_owned(), number))
         };
-        let numbers: Vec<_> = names.filter_map(|(c, name)| Some((c, number(name)?))).collect();
+        let numbers = only_kind(names.filter_map(|(c, name)| Some((c, number(name)?))), sample)?;
         let (first, last) = (numbers.first()?.1, numbers.last()?.1);
         let length = period_length(last.into())?;
         let is_count = numbers.windows(2).all(|pair| pair[1].1.wrapping_sub(pair[0].1) <= 1);
@@ -186,4 +215,33 @@ impl DayColumns {
         };
         self.times.iter().map(|&(column, at)| (column, label(at))).collect()
     }
+}
+
+/// Of columns with a time and the words around it, those of the one wording that has readings. The
+/// others may be flags or sums. Of two such wordings, like import and export, none is chosen.
+fn only_kind<T>(
+    columns: impl Iterator<Item = (usize, (String, T))>,
+    sample: &[Row],
+) -> Option<Vec<(usize, T)>> {
+    let mut kinds = BTreeMap::<_, Vec<_>>::new();
+    columns
+        .for_each(|(column, (words, time))| kinds.entry(words).or_default().push((column, time)));
+    let is_only = kinds.len() == 1;
+    let has_readings = |kind: &Vec<(usize, T)>| {
+        let mut cells =
+            sample.iter().take(8).flat_map(|row| kind.iter().map(|(c, _)| row.cell(*c)));
+        kind.len() >= 4 && (is_only || cells.any(|cell| Cell::parse(&cell).is_number()))
+    };
+    let (mut many, few): (Vec<_>, Vec<_>) = kinds.into_values().partition(has_readings);
+    // The hour that comes twice may be worded otherwise, and must not be lost.
+    let mut only = many.pop().filter(|_| many.is_empty())?;
+    let within = only[0].0..only[only.len() - 1].0;
+    only.extend(
+        few.into_iter()
+            .filter(|kind| kind.len() <= 4)
+            .flatten()
+            .filter(|(c, _)| within.contains(c)),
+    );
+    only.sort_by_key(|(column, _)| *column);
+    Some(only)
 }

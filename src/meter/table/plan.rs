@@ -7,7 +7,7 @@ use crate::meter::names::{fold, names_a_unit, names_an_id};
 use crate::meter::number::Cell;
 use crate::meter::settings::{Layout, Pick};
 use crate::meter::sheet::{Row, Sheet, Source};
-use crate::meter::time::{DAY, range};
+use crate::meter::time::range;
 use crate::meter::units;
 use crate::meter::wording::quoted;
 
@@ -43,10 +43,14 @@ impl Plan {
         let picked = wanted.picks.iter().map(Pick::name);
         let names: Vec<_> =
             picked.chain(layout.id_column.clone()).chain(layout.filter_columns.clone()).collect();
-        let mut sheet = Sheet::of(source, &names.iter().map(String::as_str).collect::<Vec<_>>())?;
+        let mut sheet = Sheet::of(
+            source,
+            &names.iter().map(String::as_str).collect::<Vec<_>>(),
+            !layout.is_unstamped,
+        )?;
         let names_a_column = wanted.picks.iter().any(|pick| sheet.header.pick(pick).is_ok());
         if !layout.is_unstamped && (wanted.all || !names_a_column) {
-            sheet.unpivot(layout.interval.is_none_or(|interval| interval < DAY));
+            sheet.unpivot(layout.interval);
         }
         let blocks = blocks(&sheet, layout)?;
         let header = &sheet.header;

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::data::Table;
 use super::pass::Pass;
 use super::plan::{Plan, Wanted};
-use super::statements::Statements;
+use super::statements::{Claim, Statements};
 use crate::meter::findings::Remarks;
 use crate::meter::names::{fold, names_an_hour};
 use crate::meter::number::{Cell, Column};
@@ -16,6 +16,7 @@ use crate::meter::time::marks::{self, Mark};
 use crate::meter::time::named::NamedClock;
 use crate::meter::time::order::{self, Doubt};
 use crate::meter::time::stamp::Form;
+use crate::meter::units::Said;
 use crate::meter::wording::{listed, quoted};
 
 /// Files of rows as they are read. The first one decides what the columns are.
@@ -151,9 +152,15 @@ impl Reader {
         if pass.guessed_code_page {
             table.remarks.warnings.push(format!("{name}: the ids are not UTF-8, and are read as windows-1252; if they look wrong, set \"encoding\""));
         }
+        for (&index, column) in &pass.columns {
+            let claim =
+                |unit| Claim { said: Said::Amount(unit), source: "its cells", is_firm: true };
+            table.says.units.extend(column.unit.map(|unit| (index, claim(unit))));
+        }
         let evidence = pass.columns.values().fold(pass.evidence, |all, c| all.and(c.evidence));
         let settle = |(index, mut column): (usize, Column)| {
             let settled = column.settle(layout.decimal, evidence, table.header.delimiter);
+            column.unify();
             let explain = |(row, problem)| format!("{}: {problem}", table.place(row));
             (index, settled.map(|()| Rc::new(column)).map_err(explain))
         };
@@ -241,6 +248,15 @@ fn doubts(sheet: &Sheet, layout: &Layout) -> Option<String> {
     let Header { names, row, .. } = &sheet.header;
     if sheet.unpivot.as_ref().is_some_and(|unpivot| unpivot.is_numbered) {
         return Some("the numbered columns are taken for the periods of a day; if they are buildings, set \"interval_minutes\": 1440".into());
+    }
+    if layout.interval.is_none()
+        && !layout.is_unstamped
+        && let Some(seconds) = sheet.possible_period()
+    {
+        return Some(format!(
+            "each row is taken for a day of many meters; if the numbered columns are the periods of that day, set \"interval_minutes\": {}, and if not, 1440",
+            seconds / 60
+        ));
     }
     let are_numbers = names.len() > 1 && names.iter().all(|name| Cell::parse(name).is_number());
     (layout.is_unstamped && are_numbers && row.line > 0).then(|| {

@@ -62,7 +62,9 @@ impl Statements {
         let Some(time) = plan.time() else { return says };
         let stamps = [time.stamps.clock, Some(time.stamps.date)];
         let names: Vec<_> = stamps.iter().flatten().map(|&c| sheet.header.row.cell(c)).collect();
-        says.ends = names_an_end(&names[0]).then_some("its header");
+        let in_remark =
+            || remarks.iter().any(|row| says_stamps_are_ends(row)).then_some("a remark");
+        says.ends = names_an_end(&names[0]).then_some("its header").or_else(in_remark);
         says.has_states = names_a_change(&names[0]);
         let first = sheet.sample.get(plan.leading.len());
         let in_column = || named::find(&first?.cell(time.zone?));
@@ -180,4 +182,17 @@ fn clock_in_remarks(remarks: &[&Row], is_local: bool) -> Option<NamedClock> {
     let mut clocks = remarks.iter().filter_map(clock);
     let first = clocks.next()?;
     clocks.all(|other| other.zone == first.zone).then_some(first)
+}
+
+/// Whether a remark is like "Timestamps mark the end of each interval". One with a date is not.
+fn says_stamps_are_ends(row: &Row) -> bool {
+    let cells: Vec<_> = row.texts().take(64).filter(|cell| !cell.is_empty()).collect();
+    let text = cells.join(" ");
+    let stamps = "*stamp* *stempel* horodat* times zeitangabe* uhrzeit*";
+    cells.len() <= 2
+        && text.matches(char::is_numeric).count() < 4
+        && has_word(&text, stamps)
+        && has_word(&text, "end ending ende intervallende periodenende fin")
+        && has_word(&text, "*interval* *period* périod* hour* viertelstunde* stunde*")
+        && !has_word(&text, "start* begin* anfang début")
 }

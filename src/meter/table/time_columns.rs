@@ -1,5 +1,6 @@
 //! Which columns hold the time.
 
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use crate::meter::names::{
@@ -31,6 +32,8 @@ pub struct TimeSource {
     numbers: bool,
     /// Whether a hyphen after a stamp's time begins the end of a range, and no offset.
     tight: bool,
+    /// Whether the times of day are written like 0830 or 8.30.
+    is_bare: bool,
 }
 
 /// The columns of each kind, as the first rows show them.
@@ -70,7 +73,9 @@ impl TimeSource {
         let all = all.chain([stamps.date]).collect();
         let cells = || sheet.sample.iter().map(|row| row.cell(stamps.date));
         let tight = 2 * cells().filter(|cell| range::may_be_tight(cell)).count() > cells().count();
-        let mut source = Self { stamps, ends: kinds.ends(stamps), zone, all, numbers, tight };
+        let is_bare = stamps.clock.is_some_and(|column| is_bare_clock(sheet, column));
+        let mut source =
+            Self { stamps, ends: kinds.ends(stamps), zone, all, numbers, tight, is_bare };
         if !source.has_own_ends(sheet) {
             source.ends = None;
         }
@@ -113,8 +118,8 @@ impl TimeSource {
         let Some(cell) = columns.clock.map(|column| row.cell(column)) else {
             return Some((stamp, end));
         };
-        let (clock, end) =
-            count(&cell).map(|clock| (clock, None)).or_else(|| range::clocks(&cell))?;
+        let number = if self.is_bare { bare_clock(&cell) } else { count(&cell) };
+        let (clock, end) = number.map(|clock| (clock, None)).or_else(|| range::clocks(&cell))?;
         Some((Stamp { clock, ..stamp }, end))
     }
 
@@ -140,7 +145,13 @@ impl Kinds<'_> {
             _ => header.find(name),
         };
         let beside = |date| {
-            let clock = || self.choose(&self.clocks).or_else(|| self.counter(date, within.clone()));
+            let bare =
+                || within.clone().take(64).find(|&c| c != date && is_bare_clock(self.sheet, c));
+            let clock = || {
+                self.choose(&self.clocks)
+                    .or_else(|| self.counter(date, within.clone()))
+                    .or_else(bare)
+            };
             Columns { date, clock: self.is_dates_only(date).then(clock).flatten() }
         };
         Ok(match given {
@@ -154,10 +165,15 @@ impl Kinds<'_> {
                 (date, _) => beside(date),
             },
             None => {
-                let timed = self.dates.iter().copied().filter(|&c| !self.is_dates_only(c));
-                let date =
-                    self.choose(&timed.collect::<Vec<_>>()).or_else(|| self.choose(&self.dates));
-                beside(date.ok_or_else(|| no_times(self.sheet))?)
+                let (days, timed): (Vec<_>, Vec<_>) =
+                    self.dates.iter().partition(|&&c| self.is_dates_only(c));
+                match [timed, days].map(|columns| self.choose(&columns).map(beside)) {
+                    // A whole stamp may only say when the day's rows were last revised.
+                    [Some(whole), Some(pair)] if self.distinct(pair) > 4 * self.distinct(whole) => {
+                        pair
+                    }
+                    [whole, pair] => whole.or(pair).ok_or_else(|| no_times(self.sheet))?,
+                }
             }
         })
     }
@@ -190,6 +206,13 @@ impl Kinds<'_> {
         })
     }
 
+    /// The number of different times that the first rows have in these `columns`.
+    fn distinct(&self, Columns { date, clock }: Columns) -> usize {
+        let times =
+            self.sheet.sample.iter().map(|row| (row.cell(date), clock.map(|c| row.cell(c))));
+        times.collect::<HashSet<_>>().len()
+    }
+
     fn date_before(&self, clock: usize) -> Option<usize> {
         self.dates.iter().copied().rfind(|&date| date < clock)
     }
@@ -200,10 +223,11 @@ impl Kinds<'_> {
         let counts = |&column: &usize| {
             let number = |row: &Row| count(&row.cell(column)).map(|clock| clock.seconds);
             let (mut steps, mut ones) = (0, 0);
-            for pair in sample.windows(2) {
-                let is_same_day =
-                    pair[1].cell(date).is_empty() || pair[0].cell(date) == pair[1].cell(date);
-                if let (true, Some(a), Some(b)) = (is_same_day, number(&pair[0]), number(&pair[1]))
+            let (mut day, mut last_of_day) = (Default::default(), HashMap::new());
+            for row in sample {
+                day = Some(row.cell(date)).filter(|cell| !cell.is_empty()).unwrap_or(day);
+                if let Some(b) = number(row)
+                    && let Some(a) = last_of_day.insert(day.clone(), b)
                 {
                     steps += usize::from(a != b);
                     ones += usize::from((a - b).abs() == 1);
@@ -248,6 +272,33 @@ fn count(text: &str) -> Option<Clock> {
     let digits = text.trim_start_matches(['H', 'h']).trim_end_matches(['a', 'b', 'A', 'B']);
     let number = digits.parse::<u16>().ok().filter(|&number| number <= 1500)?;
     Some(Clock { seconds: number.into(), offset: None, form: Form::Count })
+}
+
+/// A time of day without a colon: `0830`, `830` or `8.30`.
+fn bare_clock(text: &str) -> Option<Clock> {
+    let digits = text
+        .split_once('.')
+        .map_or(Some(text.into()), |(h, m)| (m.len() == 2).then(|| format!("{h}{m}")))?;
+    let number =
+        digits.parse::<u16>().ok().map(i32::from).filter(|n| *n <= 2400 && n % 100 < 60)?;
+    Some(Clock::at(number / 100 * 3600 + number % 100 * 60))
+}
+
+/// Whether a column that is called a time holds such times, and neither counts nor decimal hours.
+fn is_bare_clock(sheet: &Sheet, column: usize) -> bool {
+    let name = &sheet.header.names[column];
+    let cells = sheet.sample.iter().map(|row| row.cell(column));
+    let cells = cells.filter(|cell| cell.starts_with(char::is_numeric));
+    let clocks: Option<HashSet<_>> = cells.map(|cell| Some(bare_clock(&cell)?.seconds)).collect();
+    (names_a_time(name) || names_an_hour(name))
+        && clocks.is_some_and(|clocks| {
+            let is_decimal = clocks.iter().any(|at| at % 3600 == 3000)
+                && clocks.iter().all(|at| at % 3600 != 2400);
+            clocks.len() >= 4
+                && clocks.iter().any(|&at| at >= 3600)
+                && clocks.iter().all(|at| at % 300 == 0)
+                && !is_decimal
+        })
 }
 
 fn no_times(sheet: &Sheet) -> String {

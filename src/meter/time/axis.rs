@@ -102,8 +102,8 @@ impl Axis {
         let lengths = axis.lengths(&groups, &spacings, marks, rules);
         if axis.is_irregular && rules.kind == Kind::Energies {
             let problem = "the rows from here on keep no rhythm; if each is a power that lasts until the \
-        next, set \"unit\" to \"W\" or \"kW\", and if they are a running total, set \
-        \"cumulative\": true";
+                next, set \"unit\" to \"W\" or \"kW\", and if they are a running total, set \
+                \"cumulative\": true";
             return Err((groups[0][0].1, problem.into()));
         }
 
@@ -180,7 +180,8 @@ impl Axis {
         if self.holds_states {
             // Nothing says how long the last state lasts, so it merely completes its step.
             let rest = (-sign * groups[groups.len() - 1][0].0).rem_euclid(rules.step.min(HOUR));
-            return [spacings, &[if self.is_irregular { rest } else { self.usual }]].concat();
+            return [spacings, &[if self.is_irregular { rest } else { rest.max(self.usual) }]]
+                .concat();
         }
         let (usual, change) = match rules.interval {
             Some(interval) => (vec![interval; groups.len()], None),

@@ -45,6 +45,9 @@ pub fn close_days(marks: &mut [Mark], rows: &[u32]) {
     let days = rows.chunk_by(|&a, &b| marks[a as usize].day == marks[b as usize].day);
     let closing = |day: &[u32]| {
         let &[first, .., before, last] = day else { return None };
+        let is_newest_first = marks[before as usize].seconds() < marks[day[1] as usize].seconds();
+        let [first, before, last] =
+            if is_newest_first { [last, day[1], first] } else { [first, before, last] };
         let [first, before, at] = [first, before, last].map(|row| marks[row as usize].seconds());
         let is_closing = at == 0 && 0 < first && first < before && before >= DAY - HOUR;
         (is_closing && marks[last as usize].clock.form == Form::Time).then_some(last as usize)

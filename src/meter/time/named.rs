@@ -4,7 +4,7 @@ use jiff::tz::TimeZone;
 
 use super::stamp::numeric_offset;
 use super::{HOUR, fixed, offset_at, zone};
-use crate::meter::names::{has_word, words};
+use crate::meter::names::{fold, has_word, is_among, words};
 
 /// The abbreviations of a region's winter and summer time, its winter offset in hours, and a zone.
 const REGIONS: [(&str, &str, i32, &str); 10] = [
@@ -18,6 +18,34 @@ const REGIONS: [(&str, &str, i32, &str); 10] = [
     ("MST", "MDT", -7, "America/Denver"),
     ("PST", "PDT", -8, "America/Los_Angeles"),
     ("", "AEDT", 10, "Australia/Sydney"),
+];
+
+/// Names of clocks that are written in full, each before any that is a part of it.
+const PHRASES: [(&str, &str); 24] = [
+    ("universal time", "UTC"),
+    ("temps universel", "UTC"),
+    ("weltzeit", "UTC"),
+    ("greenwich mean", "UTC"),
+    ("zulu time", "UTC"),
+    ("central european", "CET"),
+    ("mitteleuropäische", "MEZ"),
+    ("eastern european", "EET"),
+    ("western european", "WET"),
+    ("british summer", "BST"),
+    ("australian eastern standard", "AEST"),
+    ("australian eastern", "AEDT"),
+    ("aus eastern", "AEDT"),
+    ("nem time", "AEST"),
+    ("eastern standard", "EST"),
+    ("eastern daylight", "EDT"),
+    ("eastern prevailing", "EDT"),
+    ("eastern time", "EDT"),
+    ("central daylight", "CDT"),
+    ("central prevailing", "CDT"),
+    ("mountain standard", "MST"),
+    ("pacific standard", "PST"),
+    ("pacific daylight", "PDT"),
+    ("pacific time", "PDT"),
 ];
 
 /// A clock that a file names.
@@ -50,7 +78,25 @@ pub fn find(text: &str) -> Option<NamedClock> {
         let zone = name.contains('/').then(|| zone(name).ok())??;
         Some(NamedClock { name: name.into(), zone, winter: None })
     };
-    names.find_map(in_database).or_else(|| region(text)).or_else(|| offset(text))
+    let abbreviated = || {
+        let folded = fold(text);
+        let (_, name) = PHRASES.iter().find(|(phrase, _)| folded.contains(phrase))?;
+        Some(format!("{name} {text}"))
+    };
+    let in_full = || abbreviated().and_then(|text| region(&text).or_else(|| offset(&text)));
+    names.find_map(in_database).or_else(|| region(text)).or_else(|| offset(text)).or_else(in_full)
+}
+
+/// Whether `text` says that its clock is never put forward.
+fn denies_summer_time(text: &str) -> bool {
+    let words: Vec<_> = words(text).collect();
+    let is_denial = |(index, word): (usize, &&str)| {
+        is_among(word, "no not without ohne kein* sans zonder")
+            && words[index..].iter().take(4).any(|word| {
+                is_among(word, "dst daylight summer sommerzeit* zeitumstellung été zomertijd")
+            })
+    };
+    words.iter().enumerate().any(is_denial)
 }
 
 fn region(text: &str) -> Option<NamedClock> {
@@ -70,6 +116,9 @@ fn region(text: &str) -> Option<NamedClock> {
         .find(|(winter, summer, ..)| has(winter) || (has(summer) && *summer != "WEST"))?;
     if has(summer) {
         return Some(NamedClock { name: name.into(), zone: zone(name).ok()?, winter: None });
+    }
+    if denies_summer_time(text) {
+        return Some(NamedClock::fixed(winter, hours));
     }
     let winter_offset = Some(hours * HOUR as i32);
     let loose =
@@ -104,7 +153,10 @@ mod tests {
             (Some(0), "Date/time UTC|time(UTC)|HourUTC|utc_timestamp|Time [GMT]|UTC - hourly"),
             (Some(1), "Zeit (UTC+1)|GMT +01:00|MEZ (UTC+1)|GMT/BST"),
             (Some(2), "MTU (CET/CEST)|cet_cest_timestamp|Start (CET)|tz:Europe/Zurich"),
-            (Some(10), "Time (AEST)"),
+            (Some(0), "Times are in Coordinated Universal Time|Greenwich Mean Time"),
+            (Some(1), "Zeit (MEZ, ohne Sommerzeit)|CET, not adjusted for daylight saving"),
+            (Some(-4), "All times are Eastern Time"),
+            (Some(10), "Time (AEST)|Australian Eastern Standard Time"),
             (None, "Date/time|Hora est.|Site WEST|Outcome|kWh/h"),
         ] {
             for text in texts.split('|') {

@@ -98,5 +98,5 @@ fn split(text: &str) -> Option<(&str, &str)> {
         start += piece.len();
     }
     let is_iso = |(from, to): &(&str, &str)| from.contains('T') && to.starts_with(char::is_numeric);
-    text.split_once('–').or_else(|| text.split_once('/').filter(is_iso))
+    text.split_once(['–', '～', '〜']).or_else(|| text.split_once('/').filter(is_iso))
 }

@@ -235,12 +235,20 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// A time and what follows it. Standing `alone`, it needs a colon to differ from a number.
+    /// A time and what follows it. Standing `alone`, it needs a colon or a word to differ from a number.
     fn clock(&mut self, alone: bool) -> Option<Clock> {
         let mut hour = self.number(2)?;
-        let separator = self.one_of(if alone { ":" } else { ":.h" });
+        // The hour that comes twice may be 2A and 2B.
+        if self.0.starts_with("A:") || self.0.starts_with("B:") {
+            self.one_of("AB");
+        }
+        let separator = self.one_of(if alone { ":h" } else { ":.h" });
         let minute = self.number(2);
-        if (alone && separator.is_none()) || (separator.is_some() && minute.is_none()) {
+        let has_word = ["am", "pm", "a.m.", "p.m.", "Uhr"]
+            .iter()
+            .any(|word| word.eq_ignore_ascii_case(self.0.trim()));
+        if (alone && separator.is_none() && !has_word) || (separator.is_some() && minute.is_none())
+        {
             return None;
         }
         self.one_of(":.");

@@ -169,7 +169,7 @@ fn try_clocks(
     load: impl Fn(&Outline) -> Loaded,
 ) -> Option<(Outline, Loaded)> {
     let mut with_ends = outline.clone();
-    with_ends.amend(error, |series, problems| {
+    with_ends.amend(error, |_, series, problems| {
         let is_open = series.get("stamps").or(series.get("cumulative")).is_none();
         let is_at_change = problems.iter().any(|problem| problem.contains("the clocks"));
         (is_open && is_at_change)
@@ -193,12 +193,16 @@ fn try_clocks(
 
 /// Gives a rule to the series for which the `error` offers one. Says whether any got one.
 fn fill_gaps(outline: &mut Outline, error: &ScenarioError) -> bool {
-    outline.amend(error, |_, problems| {
-        // Of two rows that disagree, only the user knows which is right.
-        let is_offer =
-            |problem: &&str| problem.contains("set \"fill\"") && !problem.contains("duplicate");
+    let has_zone = outline.zone.is_some();
+    outline.amend(error, |what, _, problems| {
+        // Only the user knows which of two rows is right, and whether a meter's clock is another.
+        let is_open = |problem: &str| {
+            problem.contains("duplicate") || (has_zone && problem.contains("the clocks changed"))
+        };
+        let is_offer = |problem: &&str| problem.contains("set \"fill\"") && !is_open(problem);
         let are_nights = problems.iter().all(|problem| problem.contains("\"fill\": \"zero\""));
-        let rule = if are_nights { "zero" } else { "linear" };
+        // A line from dusk to dawn would invent generation.
+        let rule = if are_nights || what == "generation_kwh" { "zero" } else { "linear" };
         problems
             .iter()
             .all(is_offer)

@@ -78,15 +78,16 @@ impl Outline {
     }
 
     /// Asks `mend` for a key, its value and an assumption for each series in whose files the `error`
-    /// has problems. Says whether any was changed.
+    /// has problems. It is told the series' own key too. Says whether any was changed.
     pub fn amend(
         &mut self,
         error: &ScenarioError,
-        mend: impl Fn(&Value, &[&str]) -> Option<(&'static str, &'static str, String)>,
+        mend: impl Fn(&str, &Value, &[&str]) -> Option<(&'static str, &'static str, String)>,
     ) -> bool {
         let before = self.assumed.len();
         let buildings = self.buildings.iter_mut().filter_map(Value::as_object_mut);
-        for series in buildings.flat_map(|keys| keys.values_mut()).chain(&mut self.price) {
+        let all = buildings.flatten().map(|(what, series)| (what.as_str(), series));
+        for (what, series) in all.chain(self.price.iter_mut().map(|price| ("tariff", price))) {
             let Some(files) = series.get("csv").cloned() else { continue };
             let paths = files.as_array().map_or(std::slice::from_ref(&files), Vec::as_slice);
             let paths: Vec<_> = paths.iter().filter_map(Value::as_str).collect();
@@ -96,7 +97,7 @@ impl Outline {
             let problems: Vec<_> =
                 error.problems().iter().map(String::as_str).filter(is_own).collect();
             if let Some((key, value, assumption)) =
-                mend(series, &problems).filter(|_| !problems.is_empty())
+                mend(what, series, &problems).filter(|_| !problems.is_empty())
             {
                 series[key] = value.into();
                 self.assumed.push(format!("{}: {assumption}", paths[0]));
@@ -132,7 +133,12 @@ impl Outline {
     fn write(&mut self, source: &Source, series: &Series, extent: Option<[i64; 2]>) -> Value {
         let (mut spec, path) = (source.write(series, &mut self.assumed), &source.paths[0]);
         if series.is_guessed {
-            self.assumed.push(format!("{path}: what no name calls generation is demand"));
+            self.assumed.push(match series.role {
+                Role::Production => {
+                    format!("{} is generation, as it follows the sun", source.describe(series))
+                }
+                _ => format!("{path}: what no name calls generation is demand"),
+            });
         }
         if series.role == Role::Export {
             self.assumed.push(format!(

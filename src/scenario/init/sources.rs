@@ -103,6 +103,16 @@ impl Source {
             .find(|&role| role > Role::Price);
         let of_file = of_rows.or(of_file).or(is_solar.then_some(Role::Production));
         let has_readings = all.iter().any(|found| !found.is_label);
+        // Beside a building's whole demand, a column like "Net" is not another building's.
+        let has_whole = all.iter().any(|found| {
+            matches!(roles::role(&found.name), Some(Role::Import | Role::Consumption))
+                && roles::owner(&found.name).is_empty()
+        });
+        let in_use: HashSet<_> =
+            all.iter().filter(|found| found.peak > 0.0).map(|found| &found.name).collect();
+        let is_idle = |found: &Found| {
+            !found.labels.is_empty() && !in_use.is_empty() && !in_use.contains(&found.name)
+        };
         let role = |found: &Found| match (found.unit, own_role(found)) {
             (Some(Said::Other), _) => None,
             _ if has_readings
@@ -113,8 +123,10 @@ impl Source {
                 None
             }
             (Some(Said::Price { .. }), _) => Some((Role::Price, false)),
+            _ if roles::role(&found.name).is_none() && (has_whole || is_idle(found)) => None,
             (_, Some(role)) => Some((role, false)).filter(|_| role != Role::Other),
             _ if has_units && !found.has_own_unit => None,
+            _ if of_file.is_none() && found.follows_the_sun => Some((Role::Production, true)),
             _ => Some((of_file.unwrap_or(Role::Consumption), of_file.is_none())),
         };
         let taken: Vec<_> = all.iter().filter_map(|found| Some((found, role(found)?))).collect();
