@@ -97,6 +97,7 @@ pub fn names_a_unit(name: &str) -> bool {
 /// Whether a header stands over the clock of each row.
 pub fn names_a_zone(name: &str) -> bool {
     has_word(name, "timezone tz zeitzone fuseau tijdzone")
+        || name.eq_ignore_ascii_case("offset")
         || (has_word(name, "zone offset") && has_word(name, "time utc gmt"))
 }
 

@@ -122,6 +122,8 @@ pub struct Column {
     pub unit: Option<Unit>,
     /// The rows whose cells have another.
     other_units: Vec<(u32, Unit)>,
+    /// Whether a number other than zero has come without one.
+    has_bare: bool,
     /// The first cells of text, by row.
     texts: Vec<(u32, String)>,
     /// The rows of doubtful cells, and their marks.
@@ -136,13 +138,24 @@ impl Column {
         Self { values, ..Self::default() }
     }
 
-    /// Notes the `unit` of the next cell, unless it would mix powers with energies.
-    pub fn takes(&mut self, unit: Unit) -> bool {
-        let first = *self.unit.get_or_insert(unit);
-        let fits = first.is_power() == unit.is_power();
-        self.other_units
-            .extend((fits && unit != first).then_some((self.values.len() as u32, unit)));
-        fits
+    /// Adds a cell, which may be `split` into a number and a unit. Either all numbers but zero have
+    /// a unit or none does, and powers do not mix with energies: what breaks that is text.
+    pub fn push(&mut self, text: &str, split: Option<(&str, Unit)>) {
+        let fits = |(_, unit): &(_, Unit)| {
+            !self.has_bare && self.unit.is_none_or(|first| first.is_power() == unit.is_power())
+        };
+        let Some((number, unit)) = split.filter(fits) else {
+            let cell = Cell::parse(text);
+            let is_bare =
+                matches!(cell, Cell::Number(value, _) | Cell::Doubtful(value, _) if value != 0.0);
+            self.has_bare |= is_bare && self.unit.is_none();
+            return self
+                .push_cell(if is_bare && self.unit.is_some() { Cell::Text } else { cell }, text);
+        };
+        if *self.unit.get_or_insert(unit) != unit {
+            self.other_units.push((self.values.len() as u32, unit));
+        }
+        self.push_cell(Cell::parse(number), text);
     }
 
     /// Brings all values into the first cell's unit.
@@ -154,8 +167,8 @@ impl Column {
         }
     }
 
-    pub fn push(&mut self, text: &str) {
-        let (row, cell) = (self.values.len() as u32, Cell::parse(text));
+    fn push_cell(&mut self, cell: Cell, text: &str) {
+        let row = self.values.len() as u32;
         self.evidence.note(cell);
         self.values.push(match cell {
             Cell::Blank => f64::NAN,

@@ -48,6 +48,10 @@ pub struct Found {
     pub unit: Option<Said>,
     /// Whether the unit is given for it in particular.
     pub has_own_unit: bool,
+    /// A unit that may instead be part of a name, as in "meter 1 kW".
+    pub hint: Option<Said>,
+    /// Whether it has no number, as a register that never ran.
+    pub is_blank: bool,
     pub is_total: bool,
     /// Whether it is one whole number throughout, or counts the rows, as no reading does.
     pub is_label: bool,
@@ -178,7 +182,10 @@ fn describe(
         .map(|&row| numbers.values[row as usize])
         .filter(|v| v.is_finite())
         .collect();
-    let Some(&first) = values.first() else { return Ok(None) };
+    if values.is_empty() && (own.labels.is_empty() || !numbers.has_numbers()) {
+        return Ok(None);
+    }
+    let first = values.first().copied().unwrap_or_default();
     let axis = selector.axis(&[meter], rules.clone())?;
     let claims = [Quantity::Energy, Quantity::Price]
         .map(|quantity| series::claim(table, own, column, quantity));
@@ -197,6 +204,8 @@ fn describe(
         name: if table.header.row.line > 0 { name } else { String::new() },
         labels: own.labels.clone(),
         unit: claim.map(|claim| claim.said),
+        hint: claims[0].map(|claim| claim.said),
+        is_blank: values.is_empty(),
         has_own_unit: table.says.units.get(&column).is_some_and(|claim| claim.is_firm),
         is_total,
         follows_the_sun: if is_total { follows_the_sun(gains) } else { follows_the_sun(timed) },

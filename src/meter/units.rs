@@ -40,7 +40,8 @@ const HOURS: &str =
 const STEMS: &str = "power load usage demand energy consumption generation import export solar pv \
     net total avg average mean value";
 const POWER_WORDS: &str = "power *leistung* puissance potencia potenza vermogen effekt p pac load \
-    pv demand consumption generation production import export";
+    pv demand consumption generation production import export grid solar usage *verbrauch* \
+    *bezug* *einspeis* *erzeug*";
 
 /// The unit that `text` most likely gives to its values.
 pub fn find(text: &str) -> Option<Mention> {
@@ -57,7 +58,8 @@ pub fn alone(text: &str) -> Option<Said> {
 /// The number and the unit in a cell like `512 W`.
 pub fn after_number(text: &str) -> Option<(&str, Unit)> {
     let number = text.trim_end_matches(char::is_alphabetic);
-    let symbol = Some(&text[number.len()..]).filter(|symbol| !symbol.starts_with("mW"))?;
+    let symbol = Some(&text[number.len()..])
+        .filter(|symbol| !symbol.is_empty() && !symbol.starts_with("mW"))?;
     let unit = Unit::from_word(symbol)?;
     Some((number.trim_end(), unit)).filter(|(number, _)| Cell::parse(number).is_number())
 }
@@ -158,11 +160,16 @@ fn in_context(mut said: Said, word: &str, before: &str, after: &str) -> Option<M
         [before, after].map(|text| text.split(|c| !is_in_word(c)).filter(|w| !w.is_empty()));
     let is_alone = others.into_iter().flatten().count() <= own_words;
     let is_set_off = is_alone || before.rfind(['(', '[']) > before.rfind([')', ']']);
-    let is_rating = Cell::parse(previous).is_number() && before.trim_end().ends_with(previous);
+    // A register's code, like 1.5.0, is no rating.
+    let is_code =
+        before.split_whitespace().last().is_some_and(|word| word.matches('.').count() == 2);
+    let is_rating =
+        Cell::parse(previous).is_number() && before.trim_end().ends_with(previous) && !is_code;
     let is_letter =
         word.len() == 1 && !is_set_off && previous != "in" && !has_word(before, POWER_WORDS);
-    let figure = after.trim_start_matches([' ', '\t', ':', '=', ')', ']']).split(' ').next();
-    let has_figure = match Cell::parse(figure.unwrap_or_default()) {
+    let mut following = after.trim_start_matches([' ', '\t', ':', '=', ')', ']']).split(' ');
+    let has_figure = match Cell::parse(following.next().unwrap_or_default()) {
+        _ if following.next().is_some_and(|word| is_among(word, "min*")) => false,
         Cell::Number(value, None) => !(1990.0..2100.0).contains(&value),
         cell => cell.is_number(),
     };
@@ -181,7 +188,10 @@ mod tests {
     fn spellings_of_units_are_read() {
         for (unit, texts) in [
             (Unit::Kilowatts, "kW|Load (kW)|load_kw|house_1_kW|Leistung / kW|PowerKW|kWh/h|L1 kW"),
-            (Unit::Kilowatts, "usagekw|DEMANDKW|P (kWel)|Потужність, кВт|kilovatios"),
+            (
+                Unit::Kilowatts,
+                "Bezug 1.5.0 kW|usagekw|DEMANDKW|P (kWel)|Потужність, кВт|kilovatios",
+            ),
             (Unit::KilowattHours, "кВт·ч|Kilowattstunden|kilowatt-heures|energykwh"),
             (Unit::Watts, "W|P [W]|power_w|Values in W|Watts|Solar [W/kW]|powerW|Roof 5 kW (W)"),
             (Unit::WattHours, "Active energy Wh (A)|yield_wh|Energie [W·h]|watt hours"),

@@ -193,7 +193,7 @@ fn read_cells(
             let text = places[index].map(|place| row.cell(place)).unwrap_or_default();
             let percentage = text.strip_suffix('%').filter(|_| SHARES.contains(&FIGURES[index]));
             percentages.extend(percentage.map(|_| (index, rows.len())));
-            column.push(percentage.map_or(&text, str::trim_end));
+            column.push(percentage.map_or(&text, str::trim_end), None);
         }
         lines.push(row.line);
         let group = (group.map(|column| row.cell(column)).filter(|name| !name.is_empty()))

@@ -177,3 +177,20 @@ fn what_follows_the_sun_is_generation_and_office_hours_are_not() {
     assert_close(&view.generation(0), &period.readings.iter().map(sun).collect::<Vec<_>>());
     assert_eq!(view.demand(0).iter().sum::<f64>(), 39.0);
 }
+
+#[test]
+fn a_register_that_never_ran_still_takes_its_turn() {
+    let (period, folder) = (Period::summer(), Folder::new());
+    let made = |r: &Reading| f64::from((6 - (r.start.hour() - 14).abs()).max(0));
+    let rows = |r: &Reading| {
+        let (time, rate) =
+            (r.from("%F %R"), if (7..22).contains(&r.start.hour()) { "day" } else { "night" });
+        let export = if made(r) > 0.0 { made(r).to_string() } else { String::new() };
+        format!("{time},Import {rate},{}\n{time},Export {rate},{export}", r.kwh)
+    };
+    folder.write("m.csv", period.file("time,register,kWh per 60 min", rows));
+    folder.succeeds("init m.csv --out s.json");
+    let view = folder.view("s.json");
+    assert_close(&view.demand(0), &period.kwh());
+    assert_close(&view.generation(0), &period.readings.iter().map(made).collect::<Vec<_>>());
+}

@@ -386,6 +386,8 @@ fn a_days_columns_may_have_words_around_their_times_and_flags_between_them() {
         json!({}),
     );
 
+    period.assert_read(period.day_rows("", "%F", ","), json!({}));
+
     let unclear = period.day_rows(&header(|k| format!("x{}", k + 1)), "%F", ",");
     period.assert_read(&unclear, json!({"interval_minutes": 60}));
     let view = Folder::with_meter(unclear)

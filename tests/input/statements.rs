@@ -16,6 +16,8 @@ fn a_clock_is_taken_from_a_header_a_remark_or_a_column() {
         for header in [
             "Zeit [UTC],load",
             "HourUTC,load",
+            "time,load (kWh; UTC)",
+            "Made 2025-11-03 10:00; all timestamps in UTC\ntime,load",
             "time,load\nGMT,kWh",
             "# All times are in UTC\ntime,load",
             "Time zone:,UTC\ntime,load",
@@ -77,6 +79,7 @@ fn a_unit_is_taken_from_wherever_the_file_gives_it() {
         ("time,energy_wh", "", 1e3, json!({})),
         ("time,load\n,MW", "", 4e-3, json!({})),
         (",W\ntime,load", "", 4e3, json!({})),
+        ("Power (W) 15 min\ntime,load", "", 4e3, json!({})),
         ("Lastgang in kW\ntime,load", "", 4.0, json!({})),
         ("Meter,Unit,Minutes\n7,Wh,15\ntime,load", "", 1e3, json!({})),
         ("time,load,Einheit", ",W", 4e3, json!({})),
@@ -226,5 +229,16 @@ fn a_remark_may_say_that_stamps_are_ends() {
         let starts = period
             .file(&format!("{title}\ntime,load"), |r| format!("{},{}", r.from("%F %R"), r.kwh));
         period.assert_read(starts, json!({}));
+    }
+}
+
+#[test]
+fn a_zone_as_windows_lists_it_follows_summer_time() {
+    for period in EVES.map(|eve| Period::new(eve, 60)) {
+        let header = "Time zone: (UTC+01:00) Amsterdam, Berlin, Bern, Rome\ntime,load";
+        period.assert_read(
+            period.file(header, |r| format!("{},{}", r.from("%F %R"), r.kwh)),
+            json!({}),
+        );
     }
 }

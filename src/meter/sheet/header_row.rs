@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashSet};
 use super::dating::Dating;
 use super::header::{Header, folded_names};
 use super::rows::{Row, Rows};
-use crate::meter::names::{fold, names_a_time};
+use crate::meter::names::{fold, names_a_time, names_a_zone};
 use crate::meter::number::Cell;
 use crate::meter::time::{range, stamp};
 
@@ -26,6 +26,8 @@ struct Score {
     spans_the_data: bool,
     wanted: usize,
     names_the_stamps: bool,
+    /// A title like "Time zone: Amsterdam, Berlin" also has a word of time above the stamps.
+    is_no_zone: bool,
     /// The header of a table of particulars above the data may be far wider than the data.
     ends_with_the_data: bool,
     names_a_time: bool,
@@ -191,6 +193,7 @@ impl Split {
                 wanted,
                 names_the_stamps: !is_types
                     && stamp_column.is_some_and(|c| names_a_time(&row.cell(c))),
+                is_no_zone: !(names_a_zone(&row.cell(0)) && stamp_column == Some(0)),
                 ends_with_the_data: reach(row).saturating_sub(data_reach) < 3,
                 names_a_time: !is_types && row.texts().take(64).any(|name| names_a_time(&name)),
                 distinct,

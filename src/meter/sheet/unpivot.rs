@@ -1,5 +1,6 @@
 //! Files whose columns are times: a row per day, or a row per meter. Each cell becomes a row.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use super::header::Header;
@@ -36,7 +37,8 @@ impl Unpivot {
     /// The turning and the long rows' header, if the columns are times. An `interval` of less than
     /// a day says that numbered columns are, whatever their names, and a longer one that they are not.
     pub fn find(header: &Header, sample: &[Row], interval: Option<i64>) -> Option<(Self, Row)> {
-        let names = || header.names.iter().enumerate().filter(|_| header.row.line > 0);
+        let labels = labels(header, sample);
+        let names = || labels.iter().enumerate();
         let stamps = names().filter(|(_, name)| range::start(name).is_some());
         let mut times: Vec<_> = stamps.map(|(column, name)| (column, name.clone())).collect();
         let (mut time_name, mut is_numbered, mut width) = ("time", false, header.names.len());
@@ -65,7 +67,7 @@ impl Unpivot {
 
     /// The seconds of each column, if the columns are numbered like a day's periods.
     pub fn possible_period(header: &Header, sample: &[Row]) -> Option<i64> {
-        let day = DayColumns::numbered(header.names.iter().enumerate(), sample, true)?;
+        let day = DayColumns::numbered(labels(header, sample).iter().enumerate(), sample, true)?;
         Some(day.times[day.times.len() - 1].1 - day.times[day.times.len() - 2].1)
     }
 
@@ -244,4 +246,19 @@ fn only_kind<T>(
     );
     only.sort_by_key(|(column, _)| *column);
     Some(only)
+}
+
+/// The columns' names. Without a header, those after the date are numbered from 1, if they are
+/// exactly as many as a day has periods.
+fn labels<'a>(header: &'a Header, sample: &[Row]) -> Cow<'a, [String]> {
+    if header.row.line > 0 {
+        return header.names[..].into();
+    }
+    let date =
+        sample.first().and_then(|row| row.texts().position(|text| range::start(&text).is_some()));
+    let date =
+        date.filter(|date| [24, 48, 96].contains(&header.names.len().saturating_sub(date + 1)));
+    let label =
+        |column: usize| Some(column.checked_sub(date? + 1)? + 1).map(|number| number.to_string());
+    (0..header.names.len()).map(|column| label(column).unwrap_or_default()).collect()
 }

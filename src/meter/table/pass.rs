@@ -182,10 +182,7 @@ impl Pass {
         self.lines.push(row.line);
         for (column, place) in self.columns.values_mut().zip(places) {
             let cell = place.map(|place| row.cell(place)).unwrap_or_default();
-            match units::after_number(&cell) {
-                Some((number, unit)) if column.takes(unit) => column.push(number),
-                _ => column.push(&cell),
-            }
+            column.push(&cell, units::after_number(&cell));
         }
         Ok(())
     }

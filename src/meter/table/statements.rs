@@ -70,9 +70,20 @@ impl Statements {
         let in_column = || named::find(&first?.cell(time.zone?));
         let in_legend = || stamps.iter().flatten().find_map(|c| named::find(legends.get(c)?));
         let is_local = names.iter().any(|name| has_word(name, "local* lokal*"));
+        // A building may be called EST, so over readings only UTC in brackets counts.
+        let in_others = || {
+            let name = |&column: &usize| sheet.header.row.cell(column);
+            let mut of_values = columns.iter().take(64).map(name).filter(|name| {
+                name.split_once(['(', '[']).is_some_and(|(_, inner)| has_word(inner, "utc gmt"))
+            });
+            let of_ends =
+                time.ends.and_then(|ends| named::find(&name(&ends.clock.unwrap_or(ends.date))));
+            of_ends.or_else(|| named::find(&of_values.next()?)).filter(|_| !is_local)
+        };
         let from = |source| move |clock| (clock, source);
         says.clock = (names.iter().find_map(|name| named::find(name)).map(from("its header")))
             .or_else(|| in_column().map(from("a column")))
+            .or_else(|| in_others().map(from("its header")))
             .or_else(|| in_legend().map(from("a remark")))
             .or_else(|| clock_in_remarks(&remarks, is_local).map(from("a remark")));
         says
@@ -173,8 +184,10 @@ fn clock_in_remarks(remarks: &[&Row], is_local: bool) -> Option<NamedClock> {
         let is_time = |word: &&str| word.starts_with(char::is_numeric) && word.contains(':');
         let times = text.split_whitespace().filter(is_time).count();
         let made = "exported created generated printed downloaded erstellt exportiert";
+        let stamps = "times timestamps zeiten zeitangaben";
         let is_dated = times == 1 || (has_word(&text, made) && text.contains("20"));
-        let clock = named::find(&text).filter(|_| !is_dated || names_a_zone(&text))?;
+        let clock = named::find(&text)
+            .filter(|_| !is_dated || names_a_zone(&text) || has_word(&text, stamps))?;
         // "Local time, not UTC" names no clock.
         let is_local = is_local || has_word(&text, "local* lokal* ortszeit");
         (!is_local || clock.name != "UTC").then_some(clock)

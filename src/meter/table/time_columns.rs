@@ -23,7 +23,7 @@ pub struct Columns {
 pub struct TimeSource {
     pub stamps: Columns,
     /// Where each row's interval ends, if other columns say.
-    ends: Option<Columns>,
+    pub ends: Option<Columns>,
     /// The offset or the zone of each row.
     pub zone: Option<usize>,
     /// All columns of dates or times, which therefore hold no readings.

@@ -3,7 +3,7 @@
 use jiff::tz::TimeZone;
 
 use super::stamp::numeric_offset;
-use super::{HOUR, fixed, offset_at, zone};
+use super::{DAY, HOUR, fixed, offset_at, zone};
 use crate::meter::names::{fold, has_word, is_among, words};
 
 /// The abbreviations of a region's winter and summer time, its winter offset in hours, and a zone.
@@ -66,6 +66,10 @@ impl NamedClock {
     pub fn agrees(&self, zone: &TimeZone, instants: &[i64]) -> bool {
         instants.iter().all(|&at| offset_at(zone, at) == offset_at(&self.zone, at))
             || instants.iter().all(|&at| Some(offset_at(zone, at)) == self.winter)
+            || instants.iter().all(|&at| {
+                let seasons = (0..4).map(|quarter| offset_at(zone, at + quarter * 91 * DAY));
+                seasons.min() == self.winter
+            })
     }
 }
 
@@ -128,7 +132,10 @@ fn region(text: &str) -> Option<NamedClock> {
 
 /// UTC, or an offset from it such as `UTC+1` or `GMT -05:00`.
 fn offset(text: &str) -> Option<NamedClock> {
-    if !has_word(text, "utc gmt") {
+    if text.contains("(Z)") {
+        return Some(NamedClock::fixed("UTC", 0));
+    }
+    if !has_word(text, "utc gmt utctime* utcdate* timeutc datetimeutc timestamputc") {
         return None;
     }
     let upper = text.to_ascii_uppercase();
@@ -136,7 +143,18 @@ fn offset(text: &str) -> Option<NamedClock> {
     let is_in_offset = |c: char| c.is_ascii_digit() || "+-−:".contains(c);
     let figure =
         after[..after.find(|c| !is_in_offset(c)).unwrap_or(after.len())].trim_end_matches(':');
+    // Windows lists zones like "(UTC+01:00) Amsterdam, Berlin", by their offset in winter.
+    let places = text[text.len() - after.len() + figure.len()..].strip_prefix(") ");
+    let is_listed = figure.contains(':')
+        && places.is_some_and(|places| {
+            places.starts_with(char::is_uppercase) && !denies_summer_time(places)
+        });
     Some(match numeric_offset(figure) {
+        Some(east) if is_listed => {
+            let region = REGIONS.iter().find(|region| region.2 * HOUR as i32 == east);
+            let zone = region.and_then(|region| zone(region.3).ok()).unwrap_or_else(|| fixed(east));
+            NamedClock { name: format!("UTC{figure}"), zone, winter: Some(east) }
+        }
         Some(east) => NamedClock { name: format!("UTC{figure}"), zone: fixed(east), winter: None },
         None => NamedClock::fixed("UTC", 0),
     })
@@ -155,6 +173,8 @@ mod tests {
             (Some(2), "MTU (CET/CEST)|cet_cest_timestamp|Start (CET)|tz:Europe/Zurich"),
             (Some(0), "Times are in Coordinated Universal Time|Greenwich Mean Time"),
             (Some(1), "Zeit (MEZ, ohne Sommerzeit)|CET, not adjusted for daylight saving"),
+            (Some(0), "UTCTIME|time (Z)"),
+            (Some(2), "(UTC+01:00) Amsterdam, Berlin"),
             (Some(-4), "All times are Eastern Time"),
             (Some(10), "Time (AEST)|Australian Eastern Standard Time"),
             (None, "Date/time|Hora est.|Site WEST|Outcome|kWh/h"),

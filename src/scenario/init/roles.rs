@@ -67,8 +67,12 @@ fn plain_words(name: &str, with_brackets: bool) -> Vec<&str> {
     let is_unit =
         |k: usize| tokens.get(k).is_some_and(|token| token.len() > 1 && units::is_unit(token));
     // The "in" of "load in kW" is no direction.
-    let kept =
-        (0..tokens.len()).filter(|&k| !(is_unit(k) || (tokens[k] == "in" && k + 1 < tokens.len())));
+    let is_in = |k: usize| tokens[k] == "in" && k + 1 < tokens.len();
+    // Nor is "15 min" a minimum.
+    let is_minutes = |k: usize| {
+        k > 0 && is_among(tokens[k], "min") && is_among(tokens[k - 1], "1 5 10 15 30 60")
+    };
+    let kept = (0..tokens.len()).filter(|&k| !(is_unit(k) || is_in(k) || is_minutes(k)));
     kept.flat_map(|k| words(tokens[k])).collect()
 }
 

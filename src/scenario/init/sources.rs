@@ -110,9 +110,7 @@ impl Source {
         });
         let in_use: HashSet<_> =
             all.iter().filter(|found| found.peak > 0.0).map(|found| &found.name).collect();
-        let is_idle = |found: &Found| {
-            !found.labels.is_empty() && !in_use.is_empty() && !in_use.contains(&found.name)
-        };
+        let is_idle = |found: &Found| !in_use.is_empty() && !in_use.contains(&found.name);
         let role = |found: &Found| match (found.unit, own_role(found)) {
             (Some(Said::Other), _) => None,
             _ if has_readings
@@ -145,6 +143,7 @@ impl Source {
             }
             series[place].terms.push(found.clone());
         }
+        series.retain(|series| series.terms.iter().any(|found| !found.is_blank));
         series.iter_mut().for_each(Series::keep_one_sum);
         series
     }
@@ -217,7 +216,7 @@ impl Series {
         let is_power =
             |found: &Found| matches!(found.unit, Some(Said::Amount(unit)) if unit.is_power());
         let is_term = |found: &Found| names(found).any(roles::is_term);
-        self.terms.sort_by_key(|found| (is_power(found), is_term(found)));
+        self.terms.sort_by_key(|found| (found.is_blank, is_power(found), is_term(found)));
         let first = self.terms[0].clone();
         match is_term(&first) && self.role != Role::Price {
             true => self.terms.retain(|found| found.unit == first.unit),
@@ -233,6 +232,11 @@ fn names(found: &Found) -> impl Iterator<Item = &str> {
 /// A unit for values without one. Only a power can be logged at any time.
 fn guess_unit(series: &Series, has_states: bool) -> Unit {
     let found = &series.terms[0];
+    if let Some(Said::Amount(unit)) =
+        found.hint.filter(|_| series.role != Role::Price && !found.is_total)
+    {
+        return unit;
+    }
     let is_power = has_states
         || found.spacing.is_none()
         || names(found).any(|name| has_word(name, "power *leistung* puissance"));
