@@ -192,7 +192,8 @@ fn describe(
     let claim = claims.into_iter().flatten().find(|claim| claim.is_firm);
     let steps_by = |step: f64| values.windows(2).all(|pair| pair[1] - pair[0] == step);
     let name = table.header.names[column].clone();
-    let is_unique = table.header.find(&name).is_ok() && table.header.row.line > 0;
+    let is_named = table.header.row.line > 0 || name.parse::<usize>().is_err();
+    let is_unique = is_named && table.header.find(&name).is_ok();
     let is_energy =
         !matches!(claim.map(|claim| claim.said), Some(Said::Amount(unit)) if unit.is_power());
     let is_total = is_energy && selector.seems_total(meter, column, &rules);

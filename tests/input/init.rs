@@ -194,3 +194,29 @@ fn a_register_that_never_ran_still_takes_its_turn() {
     assert_close(&view.demand(0), &period.kwh());
     assert_close(&view.generation(0), &period.readings.iter().map(made).collect::<Vec<_>>());
 }
+
+#[test]
+fn forecasts_are_left_out_and_days_need_no_header() {
+    let (period, folder) = (Period::summer(), Folder::new());
+    let forecast = |r: &Reading| format!("{},{}", line(r), r.kwh + 1.0);
+    for file in [
+        period.file("time,actual_load,load_00", forecast),
+        period.file("time,load,load forecast", forecast),
+        period.day_rows("", "%F", ","),
+    ] {
+        folder.write("m.csv", file);
+        folder.succeeds("init m.csv --out s.json");
+        let view = folder.view("s.json");
+        assert_eq!(view.ids(), ["m"]);
+        assert_close(&view.demand(0), &period.kwh());
+    }
+}
+
+#[test]
+fn advice_that_init_cannot_take_says_where_it_belongs() {
+    let folder = Folder::with_meter("time,load\n01/02/2025 00:00,1\n01/02/2025 01:00,2\n");
+    assert_says(
+        &folder.fails("init m.csv --out s.json"),
+        &["\"date_order\"", "add its series by hand"],
+    );
+}

@@ -23,7 +23,7 @@ const ROLES: [(Role, &str); 6] = [
         "cost* kosten volt* spannung current reactive blind* temp temperature frequency quality \
          status soc charge* discharge* battery gas water eigendeckung eigenverbrauch self min max \
          index postcode q1 k1 akku* batter* powerwall autocons* kwp \
-         wp",
+          wp forecast* prognose*",
     ),
     (Role::Price, "price* *preis* prix precio* prezzo *prijs* pris spot rrp lmp rate pun pvpc"),
     (
@@ -55,7 +55,8 @@ const CODES: [(Role, &str); 3] = [
 ];
 /// Words that do not say whose a series is.
 const FILLERS: &str = "active energy energie power leistung value values readings wert valeur total \
-    overall calc grid sensor interval electricity state volume daily data per tariff register phase";
+    overall calc grid sensor interval electricity state volume daily data per tariff register phase \
+    actual";
 /// Words for the registers and phases that a meter's reading is split into.
 const TERMS: &str = "low normal high day night peak off offpeak shoulder dag nacht dal piek tag ht nt \
     hp hc t1 t2 t3 f1 f2 f3 l1 l2 l3 e1 e2 b1 b2 gc cl";

@@ -47,7 +47,7 @@ pub fn read(folder: &Path, paths: Vec<String>) -> Result<Vec<Source>, String> {
         let are_dates = failed.iter().all(|(_, problem)| problem.contains("\"date_order\""));
         let together =
             are_dates.then(|| read(failed.iter().map(|(path, _)| path.clone()).collect()));
-        sources.push(together.and_then(Result::ok).ok_or_else(|| problem.clone())?);
+        sources.push(together.and_then(Result::ok).ok_or_else(|| for_init(problem))?);
     }
     let mut groups: Vec<Vec<Source>> = Vec::new();
     for source in sources {
@@ -61,6 +61,16 @@ pub fn read(folder: &Path, paths: Vec<String>) -> Result<Vec<Source>, String> {
         _ => read(group.into_iter().flat_map(|source| source.paths).collect()),
     };
     groups.into_iter().map(join).collect()
+}
+
+/// A `problem` whose mend may be a key of a series, which no option of `init` gives.
+fn for_init(problem: &str) -> String {
+    match ["set \"", "with \"", "which \""].iter().any(|advice| problem.contains(advice)) {
+        true => format!(
+            "{problem}. Such keys belong in a scenario: leave this file out, and add its series by hand"
+        ),
+        false => problem.into(),
+    }
 }
 
 impl Source {
@@ -111,7 +121,11 @@ impl Source {
         let in_use: HashSet<_> =
             all.iter().filter(|found| found.peak > 0.0).map(|found| &found.name).collect();
         let is_idle = |found: &Found| !in_use.is_empty() && !in_use.contains(&found.name);
+        // Beside what is called actual, the rest is forecast.
+        let is_actual = |found: &Found| has_word(&found.name, "actual");
+        let has_actuals = all.iter().any(is_actual);
         let role = |found: &Found| match (found.unit, own_role(found)) {
+            (_, role) if has_actuals && !is_actual(found) && role != Some(Role::Price) => None,
             (Some(Said::Other), _) => None,
             _ if has_readings
                 && found.is_label
