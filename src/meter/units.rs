@@ -139,6 +139,10 @@ fn in_context(mut said: Said, word: &str, before: &str, after: &str) -> Option<M
     }
     let mut own_words = 0;
     if let Said::Amount(unit) = said {
+        // A program that parts words at their capitals writes "k Wh".
+        let prefixed =
+            Unit::from_word(&format!("k{word}")).filter(|_| is_among(previous, "k kilo"));
+        let unit = prefixed.unwrap_or(unit);
         let is_hours = is_among(next, HOURS) && !after.starts_with([',', ';', ')', ']']);
         let turned = match (unit.is_power(), is_divided) {
             (true, false) if is_hours => Unit::from_word(&format!("{}h", unit.word())),
@@ -192,7 +196,10 @@ mod tests {
                 Unit::Kilowatts,
                 "Bezug 1.5.0 kW|usagekw|DEMANDKW|P (kWel)|Потужність, кВт|kilovatios",
             ),
-            (Unit::KilowattHours, "кВт·ч|Kilowattstunden|kilowatt-heures|energykwh"),
+            (
+                Unit::KilowattHours,
+                "кВт·ч|Kilowattstunden|kilowatt-heures|energykwh|Consumo k Wh|kilo Wh",
+            ),
             (Unit::Watts, "W|P [W]|power_w|Values in W|Watts|Solar [W/kW]|powerW|Roof 5 kW (W)"),
             (Unit::WattHours, "Active energy Wh (A)|yield_wh|Energie [W·h]|watt hours"),
             (Unit::KilowattHours, "KWH/hh (per half hour)|Phase C kWh|energyKWh|kWh/kWp"),

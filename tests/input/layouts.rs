@@ -395,3 +395,11 @@ fn a_days_columns_may_have_words_around_their_times_and_flags_between_them() {
     assert_eq!(view.ids().len(), 24);
     assert_says(&view.warnings(), &["\"interval_minutes\": 60"]);
 }
+
+#[test]
+fn a_spreadsheet_may_give_numbered_hours_a_point_and_a_sum() {
+    let period = Period::summer();
+    let line = |r: &Reading| format!("mill,{},{}.0,{}", r.from("%F"), r.number, r.kwh);
+    let file = period.file("site,date,hour,load", line) + "Total,,900,280\n";
+    assert_says(&period.assert_read(file, json!({})).warnings(), &["line 74 has no time"]);
+}

@@ -4,7 +4,8 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use crate::meter::names::{
-    names_a_day, names_a_period, names_a_time, names_a_zone, names_an_end, names_an_hour,
+    names_a_day, names_a_period, names_a_sum, names_a_time, names_a_zone, names_an_end,
+    names_an_hour,
 };
 use crate::meter::settings::{DateOrder, TimeColumns};
 use crate::meter::sheet::{Row, Sheet};
@@ -112,7 +113,8 @@ impl TimeSource {
     ) -> Option<(Stamp, Option<End>)> {
         let date = row.cell(columns.date);
         let number = || self.numbers.then(|| stamp::parse_number(&date)).flatten();
-        let carried = last.filter(|_| date.is_empty() && columns.clock.is_some());
+        let is_sum = || row.texts().take(8).any(|text| names_a_sum(&text));
+        let carried = last.filter(|_| date.is_empty() && columns.clock.is_some() && !is_sum());
         let plain = || Some((number().or(carried)?, None));
         let (stamp, end) = range::stamps(&date, self.tight).or_else(plain)?;
         let Some(cell) = columns.clock.map(|column| row.cell(column)) else {
@@ -269,7 +271,10 @@ fn holding(
 
 /// The number of an hour or a period, such as `7`, `H7`, or the `3B` of a repeated hour.
 fn count(text: &str) -> Option<Clock> {
-    let digits = text.trim_start_matches(['H', 'h']).trim_end_matches(['a', 'b', 'A', 'B']);
+    let digits = text
+        .trim_end_matches(".0")
+        .trim_start_matches(['H', 'h'])
+        .trim_end_matches(['a', 'b', 'A', 'B']);
     let number = digits.parse::<u16>().ok().filter(|&number| number <= 1500)?;
     Some(Clock { seconds: number.into(), offset: None, form: Form::Count })
 }

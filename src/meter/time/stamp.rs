@@ -267,7 +267,11 @@ impl<'a> Scanner<'a> {
             return None;
         }
         let rest = self.0.trim_start();
-        let offset = if rest.is_empty() || rest == "Uhr" { None } else { Some(offset(rest)?) };
+        let offset = if rest.is_empty() || rest.eq_ignore_ascii_case("Uhr") {
+            None
+        } else {
+            Some(offset(rest)?)
+        };
         Some(Clock { seconds: seconds + i32::from(rounds_up), offset, ..Clock::at(seconds) })
     }
 
