@@ -23,6 +23,7 @@ __all__ = [
     "Scenario",
     "ScenarioError",
     "Sizing",
+    "audit",
     "compare",
     "run",
     "size",
@@ -30,6 +31,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from . import audit
     from ._commands import compare, run, size, sweep
     from ._results import Result, Sizing
     from ._scenario import Scenario
@@ -46,6 +48,8 @@ else:
     }
 
     def __getattr__(name: str) -> object:
+        if name == "audit":
+            return import_module(".audit", __name__)
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         return getattr(import_module(f".{_HOMES[name]}", __name__), name)

@@ -1,20 +1,27 @@
 from os import PathLike
 from typing import TypeAlias, TypedDict, final, type_check_only
 
+from typing_extensions import Self
+
 from ._hooks import Hooks
 from ._workers import Workers
 
 __all__ = [
     "VERSION",
     "Loaded",
+    "Messages",
     "compare",
     "declared",
     "keys",
+    "leakage",
     "main",
+    "replay",
     "run",
     "size",
+    "summary",
     "sweep",
     "sweep_part",
+    "verify",
 ]
 
 _Keywords: TypeAlias = list[tuple[str, list[str]]]
@@ -34,6 +41,13 @@ class Loaded:
     def facts(self) -> str: ...
     def demand(self) -> bytes: ...
     def generation(self) -> bytes: ...
+
+@final
+class Messages:
+    def __new__(
+        cls, log: str, actors: list[str] | None, kinds: list[str] | None, steps: list[int] | None
+    ) -> Self: ...
+    def batch(self) -> bytes | None: ...
 
 @type_check_only
 class Ran(TypedDict):
@@ -58,3 +72,7 @@ def sweep(
     workers: Workers | None,
 ) -> str: ...
 def sweep_part(parcel: bytes, runs: list[int], keywords: _Keywords, hooks: Hooks) -> str: ...
+def verify(log: str, keywords: _Keywords, hooks: Hooks) -> str: ...
+def summary(log: str, keywords: _Keywords, hooks: Hooks) -> str: ...
+def replay(log: str, loaded: Loaded, keywords: _Keywords, hooks: Hooks) -> str: ...
+def leakage(log: str, loaded: Loaded, keywords: _Keywords, hooks: Hooks) -> str: ...

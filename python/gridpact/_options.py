@@ -50,10 +50,6 @@ Settle: TypeAlias = Literal[
     "shadow",
     "zero",
 ]
-OpenLoop: TypeAlias = Literal[
-    "true",
-    "false",
-]
 CurrentStep: TypeAlias = Literal[
     "measured",
     "forecast",
@@ -77,17 +73,45 @@ Aggregate: TypeAlias = Literal[
     "plain",
     "masked",
 ]
-All: TypeAlias = Literal[
-    "true",
-    "false",
-]
-Leak: TypeAlias = Literal[
-    "true",
-    "false",
-]
-Join: TypeAlias = Literal[
-    "true",
-    "false",
+Without: TypeAlias = Literal[
+    "reform",
+    "tick",
+    "ready",
+    "offer",
+    "signal",
+    "response",
+    "reading",
+    "allocation",
+    "convene",
+    "invite",
+    "handshake",
+    "opening",
+    "iterate",
+    "bid",
+    "disclosure",
+    "assignment",
+    "conclude",
+    "valuation",
+    "enquiry",
+    "quotation",
+    "partition",
+    "close",
+    "call",
+    "group_key",
+    "risk",
+    "proceed",
+    "excess",
+    "direction",
+    "position",
+    "clearing",
+    "stage_cost",
+    "stage_report",
+    "margin",
+    "ledger_report",
+    "cleared",
+    "verdict",
+    "finish",
+    "finished",
 ]
 
 
@@ -111,7 +135,7 @@ class RunOptions(TypedDict, total=False):
     time_limit: float | None
     drop_out: float | None
     horizon: Text | None
-    open_loop: OpenLoop | None
+    open_loop: bool | None
     current_step: CurrentStep | None
     forecast: Forecast | None
     forecast_noise: float | None
@@ -126,11 +150,12 @@ class RunOptions(TypedDict, total=False):
     seed: int | None
     threads: int | None
     shuffle: int | None
+    secrets: Path | None
 
 
 class CompareOptions(TypedDict, total=False):
     scheme: Many[Scheme] | None
-    all: All | None
+    all: bool | None
     buildings: int | None
     steps: int | None
     out: Path | None
@@ -147,7 +172,7 @@ class CompareOptions(TypedDict, total=False):
     time_limit: float | None
     drop_out: float | None
     horizon: Text | None
-    open_loop: OpenLoop | None
+    open_loop: bool | None
     current_step: CurrentStep | None
     forecast: Forecast | None
     forecast_noise: float | None
@@ -162,6 +187,7 @@ class CompareOptions(TypedDict, total=False):
     seed: int | None
     threads: int | None
     shuffle: int | None
+    secrets: Path | None
 
 
 class SweepOptions(TypedDict, total=False):
@@ -182,7 +208,7 @@ class SweepOptions(TypedDict, total=False):
     time_limit: Many[float] | None
     drop_out: Many[float] | None
     horizon: Many[Text] | None
-    open_loop: Many[OpenLoop] | None
+    open_loop: Many[bool] | None
     current_step: Many[CurrentStep] | None
     forecast: Many[Forecast] | None
     forecast_noise: Many[float] | None
@@ -195,10 +221,11 @@ class SweepOptions(TypedDict, total=False):
     min_size: Many[int] | None
     share: Many[Text] | None
     seed: Many[int] | None
-    leak: Leak | None
+    leak: bool | None
+    secrets: Path | None
     threads: int | None
     shard: Text | None
-    join: Join | None
+    join: bool | None
 
 
 class SizeOptions(TypedDict, total=False):
@@ -224,7 +251,7 @@ class SizeOptions(TypedDict, total=False):
     time_limit: float | None
     drop_out: float | None
     horizon: Text | None
-    open_loop: OpenLoop | None
+    open_loop: bool | None
     current_step: CurrentStep | None
     forecast: Forecast | None
     forecast_noise: float | None
@@ -240,3 +267,22 @@ class SizeOptions(TypedDict, total=False):
     threads: int | None
     shuffle: int | None
     preset: Preset | None
+
+
+class VerifyOptions(TypedDict, total=False):
+    policy: Path | None
+    hash: Text | None
+
+
+class ReplayOptions(TypedDict, total=False):
+    secrets: Path | None
+
+
+class SummaryOptions(TypedDict, total=False):
+    actor: Text | None
+
+
+class LeakageOptions(TypedDict, total=False):
+    secrets: Path | None
+    collude: Many[Text] | None
+    without: Many[Without] | None

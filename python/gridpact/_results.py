@@ -45,7 +45,7 @@ class Result:
     def bills(self) -> pd.DataFrame:
         """The summary's `bills`, with a row per building."""
         bills = self.summary["bills"]
-        return with_nan(pd.DataFrame(list(bills.values()), pd.Index(list(bills), name="building")))
+        return records_of(list(bills.values())).set_axis(pd.Index(list(bills), name="building"))
 
     def __repr__(self) -> str:
         summary = self.summary
@@ -70,7 +70,7 @@ class Sizing:
     @property
     def sizes(self) -> pd.DataFrame:
         """A row for each size, with its `yearly_gain`, `payback_years` and `net_present_value`."""
-        return with_nan(pd.DataFrame(self.summary["sizes"]))
+        return records_of(self.summary["sizes"])
 
     @property
     def best_capacity_kwh(self) -> float:
@@ -121,12 +121,20 @@ def schedule_of(ran: "Ran", ids: "pd.Index[str]", times: pd.DatetimeIndex | None
 
 def table_of(columns: str) -> pd.DataFrame:
     """The table of a comparison or a sweep."""
-    return with_nan(pd.DataFrame(json.loads(columns)))
+    return frame_of(json.loads(columns))
 
 
-def with_nan(frame: pd.DataFrame) -> pd.DataFrame:
-    """A frame in which a column without any value is NaN, as pandas would read it from CSV."""
-    return frame.astype(dict.fromkeys(frame.columns[frame.isna().all()], float))
+def records_of(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    """A row for each object."""
+    names = dict.fromkeys(name for row in rows for name in row)
+    return frame_of({name: [row.get(name) for row in rows] for name in names})
+
+
+def frame_of(columns: dict[str, list[Any]]) -> pd.DataFrame:
+    """A frame in which what is missing is NaN, as pandas would read it from CSV."""
+    return pd.DataFrame(
+        {name: [np.nan if x is None else x for x in cells] for name, cells in columns.items()}
+    )
 
 
 def framed(page: str) -> str:

@@ -1,6 +1,6 @@
 //! The command line: arguments, files and exit codes.
 
-mod audit;
+pub(crate) mod audit;
 pub(crate) mod caller;
 pub(crate) mod compare;
 mod completions;

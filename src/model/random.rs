@@ -36,7 +36,7 @@ impl Secret {
         Self(bytes)
     }
 
-    pub(super) fn bytes(&self) -> [u8; 32] {
+    pub(crate) fn bytes(&self) -> [u8; 32] {
         self.0
     }
 

@@ -6,6 +6,7 @@ use pyo3::prelude::*;
 use serde_json::{Value, json};
 
 use super::{
+    errors::InputError,
     host::{Hooks, Host},
     keywords::{self, Keywords},
     scenario::Loaded,
@@ -19,12 +20,16 @@ use crate::{
         run::{Finished, Run},
         size::Size,
     },
+    model::memory,
     report::{
         accounts::{MonthSheet, Months},
         schedule, sizing,
         study::cells::{self, Cells},
     },
 };
+
+/// What a row takes on its way into a DataFrame: its figures up to three times over.
+const ROW_BYTES: f64 = 400.0;
 
 /// A run's result, which Python gets as a dict.
 #[derive(IntoPyObject)]
@@ -51,6 +56,15 @@ pub fn run(
     let Run { extent, request, .. } = keywords::parse(&keywords)?;
     Host::serve(py, hooks, &loaded.inputs, |host| {
         let scenario = extent.part().of(&loaded.scenario).map_err(Failure::from)?;
+        let rows = scenario.steps() * scenario.buildings.len();
+        if let Some(shortage) =
+            memory::shortage(rows as f64 * ROW_BYTES, 1).filter(|_| keeps_schedule)
+        {
+            let problem = format!("a schedule of {rows} rows needs {shortage}");
+            return Err(InputError::new_err(
+                problem + ": add schedule=False, and out= to get it as a file",
+            ));
+        }
         let (mut coalitions, mut figures) = (Vec::new(), Vec::new());
         let mut keep = |rows: &[Row]| {
             for row in rows.iter().filter(|_| keeps_schedule) {

@@ -44,7 +44,7 @@ type Errand = Option<Box<dyn FnOnce(Python<'_>) -> PyResult<()> + Send>>;
 pub struct Host {
     hooks: Arc<Hooks>,
     errands: Sender<Errand>,
-    stop: Arc<AtomicBool>,
+    pub stop: Arc<AtomicBool>,
     /// The bits of the share that is done.
     done: Arc<AtomicU64>,
 }

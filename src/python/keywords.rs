@@ -8,7 +8,14 @@ use serde_json::{Value, json};
 
 use super::errors::InputError;
 use crate::{
-    cli::{self, compare::Compare, run::Run, size::Size, sweep::Sweep},
+    cli::{
+        self,
+        audit::{Leakage, Summary, replay::Replay, verify::Verify},
+        compare::Compare,
+        run::Run,
+        size::Size,
+        sweep::Sweep,
+    },
     meter::{quoted, suggest},
 };
 
@@ -16,7 +23,7 @@ use crate::{
 pub type Keywords = Vec<(String, Vec<OsString>)>;
 
 /// Flags that say how to print, or that Python takes in a way of its own.
-const NOT_KEYWORDS: [&str; 4] = ["json", "csv", "markdown", "set"];
+const NOT_KEYWORDS: [&str; 6] = ["json", "csv", "markdown", "by-building", "set", "scenario"];
 
 fn command<T: Args>() -> Command {
     T::augment_args(Command::new("gridpact")).disable_help_flag(true)
@@ -33,11 +40,17 @@ fn flags(command: &Command) -> impl Iterator<Item = (String, &Arg)> + Clone {
         .map(|(long, arg)| (long.replace('-', "_"), arg))
 }
 
-/// The command that `keywords` spell.
+/// The command that `keywords` spell. Its scenario is handed over apart, so no path of one is opened.
 pub fn parse<T: Args>(keywords: &Keywords) -> PyResult<T> {
-    let command = command::<T>();
-    // The scenario is handed over apart, so its path is never opened.
-    let mut line: Vec<OsString> = vec!["gridpact".into(), "SCENARIO".into()];
+    parse_with(keywords, ["SCENARIO".into()])
+}
+
+/// The command that `keywords` spell, followed by further `arguments`.
+pub fn parse_with<T: Args>(
+    keywords: &Keywords,
+    arguments: impl IntoIterator<Item = OsString>,
+) -> PyResult<T> {
+    let (command, mut line) = (command::<T>(), vec![OsString::from("gridpact")]);
     for (name, values) in keywords {
         line.extend(spell(&command, name, values)?);
     }
@@ -47,6 +60,7 @@ pub fn parse<T: Args>(keywords: &Keywords) -> PyResult<T> {
     if let Some((name, _)) = flags(&command).find(is_missing) {
         return Err(PyTypeError::new_err(format!("the keyword {} is missing", quoted(&name))));
     }
+    line.extend(arguments);
     let matches = command.try_get_matches_from(line);
     matches.and_then(|matches| T::from_arg_matches(&matches)).map_err(|error| {
         let text = cli::explain(error).to_string();
@@ -101,6 +115,10 @@ pub fn declared() -> String {
         "compare": of(command::<Compare>()),
         "sweep": of(command::<Sweep>()),
         "size": of(command::<Size>()),
+        "verify": of(command::<Verify>()),
+        "replay": of(command::<Replay>()),
+        "summary": of(command::<Summary>()),
+        "leakage": of(command::<Leakage>()),
     });
     commands.to_string()
 }
@@ -117,7 +135,7 @@ fn describe(arg: &Arg, run: &Command) -> Value {
         ("path", TypeId::of::<PathBuf>()),
     ];
     let kind = kinds.into_iter().find(|(_, id)| single.get_value_parser().type_id() == *id);
-    let choices = single.get_possible_values();
+    let choices = if kind.is_none() { single.get_possible_values() } else { Vec::new() };
     json!({
         "kind": kind.map_or("text", |(kind, _)| kind),
         "choices": choices.iter().map(|choice| choice.get_name()).collect::<Vec<_>>(),

@@ -13,7 +13,7 @@ use super::{
     snapshot::{self, Snapshot},
 };
 use crate::{
-    Options, Scenario,
+    Options, Scenario, Secret,
     cli::{
         Failure,
         caller::{Caller, Sink},
@@ -25,6 +25,10 @@ use crate::{
 };
 
 const RELEASE: &str = env!("CARGO_PKG_VERSION");
+
+/// What a worker is sent: the release, a scenario, and the secret. Given only the secret's path, a
+/// worker on another machine would make a new one.
+type Parcel = (String, Snapshot, Option<[u8; 32]>);
 
 /// The table of `sweep.csv`. `lists` are those of `--set`, and `workers` is a `_workers.Workers`.
 #[pyfunction]
@@ -70,7 +74,7 @@ pub fn sweep_part(
     keywords: Keywords,
     hooks: Hooks,
 ) -> PyResult<String> {
-    let (release, snapshot): (String, Snapshot) = snapshot::unpack(parcel)?;
+    let (release, snapshot, secret): Parcel = snapshot::unpack(parcel)?;
     if release != RELEASE {
         return Err(InputError::new_err(format!(
             "a worker has gridpact {RELEASE}, and the sweep was begun with {release}: install the same on both"
@@ -78,7 +82,9 @@ pub fn sweep_part(
     }
     let (command, scenario): (Command, _) = (keywords::parse(&keywords)?, snapshot.restore()?);
     Host::serve(py, hooks, &[], |host| {
-        let (sweep, mut records) = (command.plan(vec![scenario], host)?, Vec::new());
+        let options =
+            host.complete(Options { secret: secret.map(Secret::new), ..Options::default() });
+        let (sweep, mut records) = (command.grid(vec![scenario], &options)?, Vec::new());
         for run in runs {
             // Every scenario has the same grid, and its runs follow those of the one before.
             let Ok(()) = sweep.run_each([run % sweep.runs()], |record| {
@@ -117,10 +123,10 @@ impl Caller for Remote<'_> {
     fn run_each(&self, sweep: &Sweep, runs: Vec<usize>, sink: Sink<'_>) -> Result<(), Failure> {
         let (points, all) = (sweep.runs() / sweep.scenarios().len(), runs.len());
         for own in runs.chunk_by(|a, b| a / points == b / points).map(<[usize]>::to_vec) {
-            let (workers, snapshot) =
-                (Arc::clone(&self.workers), Snapshot::of(sweep.scenario(own[0])));
+            let (workers, secret) = (Arc::clone(&self.workers), sweep.secret().map(|s| s.bytes()));
+            let parcel: Parcel = (RELEASE.into(), Snapshot::of(sweep.scenario(own[0])), secret);
             self.host.ask(move |py| {
-                let parcel = PyBytes::new(py, &snapshot::pack(&(RELEASE, snapshot))?);
+                let parcel = PyBytes::new(py, &snapshot::pack(&parcel)?);
                 workers.call_method1(py, "submit", (parcel, own, all)).map(drop)
             })?;
         }

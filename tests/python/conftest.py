@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from packaging.version import Version
 
 import gridpact
 
@@ -33,7 +34,9 @@ def printed(*arguments, status=0):
 
 def read_csv(source):
     """A CSV file without the apostrophes that guard its text against spreadsheets."""
-    return pd.read_csv(source).replace("^'", "", regex=True)
+    # Earlier releases of pandas read the last digit right only when asked to.
+    exactly = {"float_precision": "round_trip"} if Version(pd.__version__) < Version("3.1") else {}
+    return pd.read_csv(source, **exactly).replace("^'", "", regex=True)
 
 
 def assert_same(ours, theirs, but=()):

@@ -3,6 +3,10 @@
 use std::{
     io::{self, Read},
     path::PathBuf,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
 };
 
 use clap::Args;
@@ -20,6 +24,17 @@ pub struct Log {
     /// A file that `gridpact run --audit` wrote, plain or gzip; `-` is standard input
     #[arg(value_name = "LOG")]
     path: PathBuf,
+    /// Once another thread sets this, reading fails.
+    #[arg(skip)]
+    pub stop: Arc<AtomicBool>,
+}
+
+struct Stoppable<R>(R, Arc<AtomicBool>);
+
+impl<R: Read> Read for Stoppable<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.1.load(Relaxed) { Err(io::Error::other("stopped")) } else { self.0.read(buffer) }
+    }
 }
 
 impl Log {
@@ -28,7 +43,7 @@ impl Log {
             return Ok(Box::new(io::stdin()));
         }
         match text::open(&self.path, u64::MAX) {
-            Ok(file) => Ok(Box::new(file)),
+            Ok(file) => Ok(Box::new(Stoppable(file, Arc::clone(&self.stop)))),
             Err(error) => Err(Failure::Input(self.about(&text::explain(error)))),
         }
     }
@@ -51,6 +66,16 @@ impl Log {
             LogError::Damaged { .. } => Failure::Run(message),
             LogError::Unreadable(_) | LogError::Unfit(_) => Failure::Input(message),
         }
+    }
+
+    /// A step that the run has, or else an error.
+    pub fn step(&self, header: &Header, step: i64) -> Result<u32, Failure> {
+        u32::try_from(step).ok().filter(|&step| step < header.ticks()).ok_or_else(|| {
+            let last = header.ticks() - 1;
+            Failure::Input(
+                self.about(&format!("there is no step {step}; give --step from 0 to {last}")),
+            )
+        })
     }
 
     /// The actor that the user means: by its name in the log, or a building by its id alone.

@@ -1,21 +1,25 @@
 //! `gridpact audit`.
 
-mod document;
-mod log;
-mod replay;
-mod subject;
-mod verify;
+pub mod document;
+pub mod log;
+pub mod replay;
+pub mod subject;
+pub mod verify;
 mod view;
 
 use clap::{Args, Subcommand, builder::PossibleValuesParser};
 use document::print_json;
 use log::Log;
 use serde::Serialize;
-use subject::Subject;
+use subject::{Load, Subject};
 
-use super::{Failure, print};
+use super::{Failure, caller::Caller, output::Progress, print};
 use crate::{
-    audit::{self, policy::BUILT_IN, traffic::traffic},
+    audit::{
+        self,
+        policy::BUILT_IN,
+        traffic::{Traffic, traffic},
+    },
     protocol::CATALOGUE,
     report::log::{leakage_tables, traffic_tables},
 };
@@ -75,9 +79,9 @@ impl Audit {
 
 /// Count who sent which fields to whom, and how many parties saw each building's data
 #[derive(Debug, Args)]
-struct Summary {
+pub struct Summary {
     #[command(flatten)]
-    log: Log,
+    pub log: Log,
     /// Count only what this actor sent and received
     #[arg(long)]
     actor: Option<String>,
@@ -87,18 +91,21 @@ struct Summary {
 
 impl Summary {
     fn execute(self) -> Result<(), Failure> {
+        self.detail.print(&self.perform()?, traffic_tables)
+    }
+
+    pub fn perform(&self) -> Result<Traffic, Failure> {
         let reader = self.log.reader()?;
-        let actor = self.actor.map(|name| self.log.actor(&reader.header(), &name)).transpose()?;
-        let traffic = traffic(reader, actor).map_err(|error| self.log.failure(error))?;
-        self.detail.print(&traffic, traffic_tables)
+        let actor = self.actor.as_ref().map(|name| self.log.actor(&reader.header(), name));
+        traffic(reader, actor.transpose()?).map_err(|error| self.log.failure(error))
     }
 }
 
 /// Measure what a curious party can reconstruct from its own messages: a lower bound on the leak
 #[derive(Debug, Args)]
-struct Leakage {
+pub struct Leakage {
     #[command(flatten)]
-    log: Log,
+    pub log: Log,
     #[command(flatten)]
     subject: Subject,
     /// Also attack with all that these know together: coordinators, matchmaker, operator, clock, or an
@@ -115,11 +122,16 @@ struct Leakage {
 
 impl Leakage {
     fn execute(self) -> Result<(), Failure> {
+        let leakage = self.perform(&|changes| self.subject.read(changes), &Progress::start())?;
+        self.detail.print(&leakage, leakage_tables)
+    }
+
+    pub fn perform(&self, load: Load<'_>, caller: &dyn Caller) -> Result<audit::Leakage, Failure> {
         let reader = self.log.reader()?;
-        let (scenario, secret) = self.subject.load(&self.log, &reader.header())?;
-        let attack = audit::Attack { without: self.without, collude: self.collude, secret };
-        let leakage = audit::leakage_in(reader, &scenario, &attack);
-        self.detail.print(&leakage.map_err(|error| self.log.failure(error))?, leakage_tables)
+        let (scenario, secret) = self.subject.load(&self.log, &reader.header(), load, caller)?;
+        let (without, collude) = (self.without.clone(), self.collude.clone());
+        let attack = audit::Attack { without, collude, secret };
+        audit::leakage_in(reader, &scenario, &attack).map_err(|error| self.log.failure(error))
     }
 }
 

@@ -4,11 +4,15 @@ use std::io;
 
 use clap::Args;
 
-use super::{document::print_json, log::Log, subject::Subject};
+use super::{
+    document::print_json,
+    log::Log,
+    subject::{Load, Subject},
+};
 use crate::{
     RunError, Scheme, Simulation,
     audit::{replay, subject},
-    cli::{Failure, output::Progress, print},
+    cli::{Failure, caller::Caller, output::Progress, print},
     log::{Header, KeySource},
 };
 
@@ -16,7 +20,7 @@ use crate::{
 #[derive(Debug, Args)]
 pub struct Replay {
     #[command(flatten)]
-    log: Log,
+    pub log: Log,
     #[command(flatten)]
     subject: Subject,
     /// Print the verdict as JSON
@@ -26,22 +30,41 @@ pub struct Replay {
 
 impl Replay {
     pub fn execute(self) -> Result<(), Failure> {
+        let (log, load) = (&self.log, |changes: &[String]| self.subject.read(changes));
+        let (outcome, other_cause) = self.perform(&load, &Progress::start())?;
+        if self.json {
+            print_json(&outcome)?;
+        } else if outcome.passed {
+            let same =
+                format!("all {} messages are those that the scenario gives", outcome.messages);
+            print(log.about(&same) + "\n")?;
+        }
+        outcome.violation.map_or(Ok(()), |violation| {
+            Err(Failure::Run(log.about(&format!("{violation}{other_cause}"))))
+        })
+    }
+
+    /// The verdict, and why an honest log may fail it too.
+    pub fn perform(
+        &self,
+        load: Load<'_>,
+        caller: &dyn Caller,
+    ) -> Result<(replay::Outcome, &'static str), Failure> {
         let (log, reader) = (&self.log, self.log.reader()?);
         let header = reader.header();
-        let (whole, secret) = self.subject.load(log, &header)?;
+        let (whole, secret) = self.subject.load(log, &header, load, caller)?;
         let scenario = subject::part(&header, &whole).map_err(|error| log.failure(error))?;
         let options =
             replay::Replay::options(&header, secret).map_err(|error| log.failure(error))?;
-        let (mut replay, progress) = (replay::Replay::new(reader), Progress::start());
+        let (mut replay, options) = (replay::Replay::new(reader), caller.complete(options));
         let ran = Simulation::new(&scenario, &options)
             .on_step(|rows| {
-                progress.set((rows[0].step + 1) as f64 / scenario.steps() as f64);
+                caller.progress((rows[0].step + 1) as f64 / scenario.steps() as f64);
                 Ok(())
             })
             .audit(io::sink())
             .on_message(Box::new(|record| replay.compare(record)))
             .run();
-        drop(progress);
         match ran {
             Err(RunError::Options(problem)) => {
                 return Err(Failure::Run(log.about(&format!("no run has its options: {problem}"))));
@@ -51,17 +74,7 @@ impl Replay {
             }
             _ => {}
         }
-        let outcome = replay.finish().map_err(|error| log.failure(error))?;
-        if self.json {
-            print_json(&outcome)?;
-        } else if outcome.passed {
-            let same =
-                format!("all {} messages are those that the scenario gives", outcome.messages);
-            print(log.about(&same) + "\n")?;
-        }
-        outcome.violation.map_or(Ok(()), |violation| {
-            Err(Failure::Run(log.about(&format!("{violation}{}", other_cause(&header)))))
-        })
+        Ok((replay.finish().map_err(|error| log.failure(error))?, other_cause(&header)))
     }
 }
 

@@ -6,10 +6,13 @@ use clap::Args;
 
 use super::log::Log;
 use crate::{
-    Scenario, Secret,
-    cli::{Failure, secrets, warn},
+    Scenario, ScenarioError, Secret,
+    cli::{Failure, caller::Caller, secrets},
     log::Header,
 };
+
+/// Gives the scenario with these changes.
+pub type Load<'a> = &'a dyn Fn(&[String]) -> Result<Scenario, ScenarioError>;
 
 #[derive(Debug, Args)]
 pub struct Subject {
@@ -25,15 +28,26 @@ pub struct Subject {
 }
 
 impl Subject {
-    pub fn load(&self, log: &Log, header: &Header) -> Result<(Scenario, Option<Secret>), Failure> {
+    /// The [`Load`] of the file that was named.
+    pub fn read(&self, changes: &[String]) -> Result<Scenario, ScenarioError> {
+        Scenario::load_with(&self.scenario, changes)
+    }
+
+    pub fn load(
+        &self,
+        log: &Log,
+        header: &Header,
+        load: Load<'_>,
+        caller: &dyn Caller,
+    ) -> Result<(Scenario, Option<Secret>), Failure> {
         if let missing @ 1.. = header.changes.missing(&self.changes) {
-            warn(log.about(&format!(
+            caller.warn(log.about(&format!(
                 "the run had {missing} {} that the log does not hold: give each again as --set, unless the \
                  scenario now has it",
                 if missing == 1 { "change" } else { "changes" }
             )));
         }
-        let scenario = Scenario::load_with(&self.scenario, &header.changes.with(&self.changes))?;
+        let scenario = load(&header.changes.with(&self.changes))?;
         Ok((scenario, self.secrets.as_deref().map(secrets::read).transpose()?))
     }
 }

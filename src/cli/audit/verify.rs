@@ -7,7 +7,7 @@ use clap::Args;
 use super::{document::print_json, log::Log};
 use crate::{
     audit::{
-        self, KeySource,
+        self, KeySource, Verdict,
         policy::{BUILT_IN, Policy},
     },
     cli::{Failure, print},
@@ -22,7 +22,7 @@ const LARGEST_POLICY: u64 = 1 << 20;
 #[derive(Debug, Args)]
 pub struct Verify {
     #[command(flatten)]
-    log: Log,
+    pub log: Log,
     /// limited, flexible, values, key, disclosure, or a policy file. The log's header has no say in it
     #[arg(long, value_name = "NAME|FILE", default_value = BUILT_IN[0].0)]
     policy: PathBuf,
@@ -41,15 +41,13 @@ fn hash(text: &str) -> Result<String, String> {
 
 impl Verify {
     pub fn execute(self) -> Result<(), Failure> {
-        let policy = self.policy()?;
-        let verdict = audit::verify(self.log.open()?, &policy, self.hash.as_deref());
-        let verdict = verdict.map_err(|error| self.log.failure(error))?;
+        let verdict = self.perform()?;
         let strictest = (verdict.strictest.as_ref())
             .map(|name| format!("the strictest built-in policy that it passes is `{name}`"));
         if self.json {
             print_json(&verdict)?;
         } else if let Some(hash) = &verdict.hash {
-            let (messages, name) = (verdict.messages, &policy.name);
+            let (messages, name) = (verdict.messages, &verdict.policy);
             let passed = format!("all {messages} messages keep to the policy `{name}`");
             let strictest = strictest.as_deref().unwrap_or("it passes no built-in policy");
             let keys = match verdict.keys {
@@ -65,6 +63,12 @@ impl Verify {
         let Some(violation) = verdict.violation else { return Ok(()) };
         let strictest = strictest.map(|words| format!("; {words}")).unwrap_or_default();
         Err(Failure::Run(self.log.about(&format!("{violation}{strictest}"))))
+    }
+
+    pub fn perform(&self) -> Result<Verdict, Failure> {
+        let policy = self.policy()?;
+        let verdict = audit::verify(self.log.open()?, &policy, self.hash.as_deref());
+        verdict.map_err(|error| self.log.failure(error))
     }
 
     fn policy(&self) -> Result<Policy, Failure> {

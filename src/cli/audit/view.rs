@@ -46,11 +46,7 @@ impl View {
         let reader = self.log.reader()?;
         let header = reader.header();
         let actor = self.log.actor(&header, &self.actor)?;
-        if let Some(step) = self.step.filter(|&step| step >= header.ticks()) {
-            let last = header.ticks() - 1;
-            let problem = format!("there is no step {step}; give --step from 0 to {last}");
-            return Err(Failure::Input(self.log.about(&problem)));
-        }
+        self.step.map(|step| self.log.step(&header, step.into())).transpose()?;
         let layout = if self.json { Layout::Jsonl } else { self.format };
         let mut view = log::View::new(&header, actor, layout, BufWriter::new(io::stdout().lock()));
         let read = reader.each(|record| {

@@ -143,7 +143,16 @@ impl Sweep {
     ) -> Result<study::Sweep, Failure> {
         let (threads, secret) = (self.threads.map(usize::from), self.secrets.obtain()?);
         let options = Options { threads, secret, ..Options::default() };
-        let sweep = self.axes.apply(study::Sweep::new(scenarios, &caller.complete(options)))?;
+        self.grid(scenarios, &caller.complete(options))
+    }
+
+    /// The same, from `options` that hold the secret. It touches no file.
+    pub fn grid(
+        &self,
+        scenarios: Vec<Scenario>,
+        options: &Options,
+    ) -> Result<study::Sweep, Failure> {
+        let sweep = self.axes.apply(study::Sweep::new(scenarios, options))?;
         Ok(if self.leak || self.no_leak { sweep.leak(self.leak) } else { sweep })
     }
 

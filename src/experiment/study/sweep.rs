@@ -13,7 +13,7 @@ use super::{
 use crate::{
     audit,
     experiment::{RunError, Simulation, Summary, footprint},
-    model::{Fingerprint, Options, Scenario},
+    model::{Fingerprint, Options, Scenario, Secret},
 };
 
 /// One run of a [`Sweep`].
@@ -129,6 +129,11 @@ impl Sweep {
         &self.scenarios
     }
 
+    /// What every run's keys come from, in place of its seed.
+    pub(crate) fn secret(&self) -> Option<Secret> {
+        self.grid.secret()
+    }
+
     /// The scenario that a run takes its part of.
     pub(crate) fn scenario(&self, run: usize) -> &Scenario {
         &self.scenarios[run / self.grid.points()]
@@ -153,7 +158,7 @@ impl Sweep {
             .take(1)
             .for_each(|first| fingerprint.text(&self.grid.describe(first)));
         fingerprint.text(&self.measures_leak().to_string());
-        self.grid.secret().iter().for_each(|secret| fingerprint.secret(secret));
+        self.secret().iter().for_each(|secret| fingerprint.secret(secret));
         self.scenarios.iter().for_each(|scenario| fingerprint.scenario(scenario));
         fingerprint.finish()
     }
