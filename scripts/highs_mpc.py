@@ -61,7 +61,7 @@ def read(path: Path, horizon: int) -> Community:
 def build(community: Community, horizon: int) -> highspy.Highs:
     """Rows come in blocks of `horizon`: the community's balance, then each battery's. So do columns:
     bought and sold, then each battery's intake, output and charge."""
-    highs = highspy.Highs()
+    highs = highspy.Highs()  # type: ignore[no-untyped-call, unused-ignore]
     highs.setOptionValue("output_flag", False)
     rows = horizon * (1 + len(community.batteries))
     empty = np.zeros(0, np.int32)

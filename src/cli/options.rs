@@ -95,7 +95,7 @@ pub struct Flags {
     /// With --admm paper: the penalty c
     #[arg(long, value_name = "C", default_value_t = Options::default().penalty, help_heading = "Solver")]
     penalty: f64,
-    /// Where ADMM stops [default: a gap of 1e-6 of the gross bill, or 1e-4 for --scheme community under MPC; with --admm paper, a residual of 1e-5 kWh]
+    /// Where ADMM stops [default: a gap of 1e-6 of the gross bill, or for --scheme community under MPC 1e-4, and 1e-3 with own tariffs; with --admm paper, a residual of 1e-5 kWh]
     #[arg(long, help_heading = "Solver")]
     tolerance: Option<f64>,
     /// The most iterations of one ADMM solve

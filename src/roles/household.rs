@@ -27,8 +27,8 @@ pub struct Household {
     pub agreement: Agreement,
     /// Where solves go on from the step before: the changes of charge that it had agreed then.
     pub last_changes: Vec<f64>,
-    /// With own tariffs: whether it was a taker, at each step of its latest solve.
-    pub takes: Vec<bool>,
+    /// With own tariffs: how its latest solve ended.
+    pub trading: Trading,
     /// Where quotations are asked for: its draw in the last coalition that was solved with it.
     pub last_draw: Steps,
 }
@@ -58,7 +58,7 @@ impl Household {
             noise,
             agreement: Agreement::default(),
             last_changes: Vec::new(),
-            takes: Vec::new(),
+            trading: Trading::default(),
             last_draw: Steps::new(),
         }
     }
@@ -93,6 +93,15 @@ impl Household {
         let [low, high] = self.account.worst_margins(change, slopes);
         low.min(high)
     }
+}
+
+/// For each step of a solve with own tariffs.
+#[derive(Debug, Default)]
+pub struct Trading {
+    /// Whether the building is a taker.
+    pub takes: Vec<bool>,
+    /// The trade that it bid last, in kWh. Empty if it never bid.
+    pub trade: Vec<f64>,
 }
 
 /// A building's part of its coalition's plan.

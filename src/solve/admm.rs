@@ -55,6 +55,11 @@ pub fn implied_prices(grid_plan: &[f64], noise: f64, prices: Prices<'_>) -> Step
     grid_plan.iter().enumerate().map(price).collect()
 }
 
+/// Overwrites `values` with those that a plan made one step `before` has for the same steps.
+pub fn carry_over(values: &mut [f64], before: &[f64]) {
+    values.iter_mut().zip(before.iter().skip(1)).for_each(|(value, last)| *value = *last);
+}
+
 /// A member's side of one solve.
 #[derive(Clone, Debug)]
 pub struct Member {
@@ -221,9 +226,16 @@ impl Tuned {
         self.hedge = hedge;
     }
 
-    /// Takes over the prices with which the solve of the step before ended.
-    pub fn go_on_from(&mut self, before: &[f64]) {
-        self.dual.price.iter_mut().zip(&before[1..]).for_each(|(price, last)| *price = *last);
+    /// Takes over the prices with which the solve of the step before ended. If members go on from
+    /// their trades too, which had the sum `imbalance`, it also takes over the penalties.
+    pub fn go_on_from(&mut self, before: &Dual, imbalance: Option<&[f64]>) {
+        let dual = &mut self.dual;
+        carry_over(&mut dual.price, &before.price);
+        if let Some(imbalance) = imbalance {
+            let shift: Steps = imbalance.iter().map(|kwh| kwh / dual.total_weight).collect();
+            carry_over(&mut dual.shift, &shift);
+            carry_over(&mut dual.softness, &before.softness);
+        }
     }
 
     /// Forgets the bound, which held only for the sides that the members had.

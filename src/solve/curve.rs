@@ -16,7 +16,12 @@ pub struct Marginal {
 impl Marginal {
     /// Trading with the grid alone, problem (6).
     pub fn grid(prices: Prices<'_>, t: usize) -> Self {
-        Self { low: prices.sell[t], high: prices.buy[t], start: 0.0, softness: 0.0 }
+        Self::metered(prices.sell[t], prices.buy[t])
+    }
+
+    /// Exporting at the price `low`, and importing at `high`.
+    pub(super) fn metered(low: f64, high: f64) -> Self {
+        Self { low, high, start: 0.0, softness: 0.0 }
     }
 
     /// Trading any amount at one price.
@@ -53,6 +58,11 @@ impl Marginal {
     /// The cost of a kWh at the lowest draws.
     pub(super) fn lowest(&self) -> f64 {
         self.low
+    }
+
+    /// The same at the highest draws.
+    pub(super) fn highest(&self) -> f64 {
+        self.high
     }
 
     fn end(&self) -> f64 {

@@ -5,6 +5,7 @@
 
 use super::{
     curve::{Knot, Line, Marginal, Operation, push, put_in_order, stretch},
+    order::Order,
     site::Site,
 };
 use crate::model::{Battery, Load};
@@ -25,7 +26,7 @@ impl Kinked {
     /// The draw below which drawing more costs less than `price`.
     fn below(&self, price: f64) -> f64 {
         let export = self.exporting.below(price);
-        if export < 0.0 { export } else { self.importing.below(price).max(0.0) }
+        if export < 0.0 { export } else { self.importing.below(price).at_least(0.0) }
     }
 }
 
@@ -48,7 +49,7 @@ impl Step {
         let (least, most) = site.connection.draws(load);
         let kept = battery.charge_efficiency * battery.discharge_efficiency;
         let wasteful = if kept < 1.0 {
-            marginal.below(-battery.wear_per_kwh * kept / (1.0 - kept)).min(most)
+            marginal.below(-battery.wear_per_kwh * kept / (1.0 - kept)).at_most(most)
         } else {
             f64::NEG_INFINITY
         };
@@ -56,8 +57,8 @@ impl Step {
             marginal,
             load,
             intakes,
-            best_draw: marginal.below(0.0).max(least).min(most),
-            turn: (wasteful - load.net - load.curtailable).max(intakes.0).min(intakes.1),
+            best_draw: marginal.below(0.0).at_least(least).at_most(most),
+            turn: (wasteful - load.net - load.curtailable).at_least(intakes.0).at_most(intakes.1),
         }
     }
 
@@ -71,10 +72,10 @@ impl Step {
             let alternating = operation.alternating();
             self.along(alternating, wear * give / (give + take), (least, self.turn), knots);
             let steady = battery.change(self.turn);
-            push(knots, -wear / loss, alternating.change(self.turn).min(steady), steady, 0.0);
+            push(knots, -wear / loss, alternating.change(self.turn).at_most(steady), steady, 0.0);
         }
         self.along(operation.discharging, wear, (self.turn, 0.0), knots);
-        self.along(operation.charging, 0.0, (self.turn.max(0.0), most), knots);
+        self.along(operation.charging, 0.0, (self.turn.at_least(0.0), most), knots);
         if knots.len() == first {
             push(knots, 0.0, 0.0, 0.0, 0.0);
         }
@@ -88,7 +89,7 @@ impl Step {
             (self.load, self.marginal);
         let mut reached = from;
         let mut go = |marginal: Marginal, origin: f64, until: f64| {
-            let until = until.min(to);
+            let until = until.at_most(to);
             if until > reached {
                 stretch(&marginal.moved(-wear, origin), line, reached, until, knots);
                 reached = until;
@@ -96,7 +97,7 @@ impl Step {
         };
         if curtailable > 0.0 {
             let (curtailed, all_until) = (net + curtailable, self.best_draw - net - curtailable);
-            go(exporting, curtailed, all_until.min(-curtailed));
+            go(exporting, curtailed, all_until.at_most(-curtailed));
             go(importing, curtailed, all_until);
             go(Marginal::flat(0.0), 0.0, self.best_draw - net);
         }
@@ -109,16 +110,17 @@ impl Step {
         let steady = battery.intake(change);
         let loss = 1.0 / battery.discharge_efficiency - battery.charge_efficiency;
         if self.turn <= steady || loss <= 0.0 {
-            return (steady, (-steady).max(0.0));
+            return (steady, (-steady).at_least(0.0));
         }
-        let intake = operation.alternating().intake(change).min(self.turn).max(steady);
-        (intake, ((battery.charge_efficiency * intake - change) / loss).max(0.0))
+        let intake = operation.alternating().intake(change).at_most(self.turn).at_least(steady);
+        (intake, ((battery.charge_efficiency * intake - change) / loss).at_least(0.0))
     }
 
     /// The cheapest draw beside this intake.
     pub fn draw(&self, intake: f64) -> f64 {
         let uncurtailed = self.load.net + intake;
-        let draw = self.best_draw.min(uncurtailed + self.load.curtailable).max(uncurtailed);
+        let draw =
+            self.best_draw.at_most(uncurtailed + self.load.curtailable).at_least(uncurtailed);
         let noise = 1e-13 * (self.load.net.abs() + self.load.curtailable);
         if draw.abs() <= noise { 0.0 } else { draw }
     }

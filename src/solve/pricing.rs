@@ -130,15 +130,22 @@ impl Pricing<'_> {
             let cost: f64 = plan.draw.iter().enumerate().map(|(t, kwh)| price(t) * kwh).sum();
             return cost + plan.wear;
         }
-        let marginal = |t: usize| {
-            self.kinked(t, |(low, high), fee| Marginal::flat((price(t) + fee).max(low).min(high)))
+        let mut marginals = std::mem::take(&mut workspace.marginals);
+        marginals.clear();
+        marginals.extend((0..site.net_load.len()).map(|t| {
+            let trading = |(low, high), fee: f64| {
+                Marginal::flat((price(t) + fee).at_least(low).at_most(high))
+            };
+            let Kinked { exporting, importing } = self.kinked(t, trading);
+            Marginal::metered(exporting.lowest(), importing.lowest())
+        }));
+        workspace.solve(site, |t| marginals[t], &mut plan);
+        let cost = |(&kwh, marginal): (&f64, &Marginal)| {
+            kwh * if kwh > 0.0 { marginal.highest() } else { marginal.lowest() }
         };
-        workspace.solve_kinked(site, &marginal, &mut plan);
-        let cost = |(t, &kwh): (usize, &f64)| {
-            let Kinked { exporting, importing } = marginal(t);
-            kwh * if kwh > 0.0 { importing } else { exporting }.lowest()
-        };
-        plan.draw.iter().enumerate().map(cost).sum::<f64>() + plan.wear
+        let cost = plan.draw.iter().zip(&marginals).map(cost).sum::<f64>() + plan.wear;
+        workspace.marginals = marginals;
+        cost
     }
 
     /// What `plan` costs it beyond the band's price of its draw or, with own tariffs, of its `trade`.

@@ -42,7 +42,7 @@ pub struct Options {
     /// The penalty `c` of the paper's ADMM.
     pub penalty: f64,
     /// Where ADMM stops. Tuned: the duality gap as a share of the gross bill, 1e-6 unless set,
-    /// and 1e-4 for [`Scheme::Community`] under MPC.
+    /// and for [`Scheme::Community`] under MPC 1e-4, or 1e-3 with own tariffs.
     /// Paper: the primal residual in kWh, 1e-5 unless set.
     pub tolerance: Option<f64>,
     /// The most iterations of one ADMM solve.
@@ -181,11 +181,13 @@ impl Options {
             if check == Check::Ledger { (self.guarantee, self.stake) } else { Default::default() };
         let has_operator = self.scheme.design().formation == Formation::Operator;
         let has_contracts = scenario.tariff.sharing_fee.is_some() || scenario.has_own_tariffs();
+        // With own tariffs, most of the gap is in the trades, which the meters decide anyway.
+        let loose = (self.carries_over() && scenario.has_own_tariffs()).then_some(1e-3);
         Self {
             check,
             guarantee,
             stake,
-            tolerance: Some(self.admm_tolerance()),
+            tolerance: self.tolerance.or(loose).or(Some(self.admm_tolerance())),
             clear: if has_operator || has_contracts { Clear::Metered } else { self.clear },
             drop_out: if has_operator { 0.0 } else { self.drop_out },
             ..self.clone()

@@ -1,6 +1,6 @@
 //! A coordinator: solves (9) with a coalition's members, clears their trades, and reports the check.
 //!
-//! It remembers nothing from one request to the next, but for the prices of a
+//! It remembers nothing from one request to the next, but for the prices and sums of a
 //! coalition that never changes.
 
 mod close;

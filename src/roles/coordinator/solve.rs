@@ -25,8 +25,9 @@ use crate::{
 /// A solve that goes on from the step before is itself a further turn.
 const TURNS: (u32, u32) = (12, 3);
 
-/// The prices with which a coalition's last solve ended, if the next goes on from them.
-pub type Memory = Option<Vec<f64>>;
+/// How a coalition's last solve ended, if the next goes on from it: the broadcast and, with own
+/// tariffs, the sum of the members' trades.
+pub type Memory = Option<(Dual, Option<Steps>)>;
 
 /// A solve's result, and what its members have yet to be told.
 struct Solved {
@@ -121,9 +122,10 @@ impl Session<'_> {
         let mut admm =
             Tuned::new(self.members.len(), start, scale, rules.tolerance * gross, prices);
         let has_sides = commons.market.has_own_tariffs;
-        let mut turns = match memory.as_deref() {
-            Some(before) => {
-                admm.go_on_from(before);
+        let mut imbalance = None;
+        let mut turns = match memory {
+            Some((before, imbalance)) => {
+                admm.go_on_from(before, imbalance.as_deref());
                 1
             }
             None if !has_sides => 1,
@@ -141,7 +143,7 @@ impl Session<'_> {
             iteration += 1;
             let (draw, trade) = (total(&bids, |bid| &bid.draw), || total(&bids, |bid| &bid.trade));
             let pooled = if has_sides {
-                admm.hedge.cost(prices, &trade())
+                admm.hedge.cost(prices, imbalance.insert(trade()))
             } else {
                 admm.hedge.cost(prices, &draw)
             };
@@ -154,12 +156,13 @@ impl Session<'_> {
             }
             if !admm.is_solved() {
                 let movement = sum_if(&bids, |bid| &bid.movement).map(Shares::open);
-                admm.update(iteration, trade(), &movement.unwrap_or_default(), prices);
+                let trade = imbalance.clone().unwrap_or_else(trade);
+                admm.update(iteration, trade, &movement.unwrap_or_default(), prices);
             }
         }
         self.count(iteration, admm.is_solved());
         if rules.is_warm {
-            *memory = Some(admm.dual.price.to_vec());
+            *memory = Some((admm.dual, imbalance));
         }
         // A loose tolerance must not erase real trades.
         let best = Solution { margin: admm.best.margin.min(1e-6 * gross), ..admm.best };

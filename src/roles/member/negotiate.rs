@@ -8,7 +8,7 @@ use crate::{
         address::Coordinator,
         messages::{Assignment, Bid, Conclude, Disclosure, Invite, Iterate, Opening, Ready},
     },
-    roles::household::{Agreement, Household},
+    roles::household::{Agreement, Household, Trading},
     runtime::{Outcome, Received},
     solve::{
         Plan, Steps,
@@ -19,13 +19,13 @@ use crate::{
 /// Takes part in one solve of (9).
 pub async fn negotiate(me: &mut Household, coordinator: Coordinator, invite: &Invite) -> Outcome {
     let masker = keys::for_solving(me, coordinator, invite).await?;
-    let mut takes = std::mem::take(&mut me.takes);
+    let mut trading = std::mem::take(&mut me.trading);
     let rules = &me.port.commons().rules;
     let (letter, mut plan, trades) = match rules.solver {
-        Solver::Admm => bid(me, coordinator, masker, &mut takes).await?,
+        Solver::Admm => bid(me, coordinator, masker, &mut trading).await?,
         Solver::Lp => disclose(me, coordinator).await?,
     };
-    me.takes = takes;
+    me.trading = trading;
     let Conclude { adopt, price, .. } = letter.payload()?;
     if rules.announcement == Announcement::CostAndPlan {
         me.last_draw.clone_from(&plan.draw);
@@ -40,12 +40,12 @@ pub async fn negotiate(me: &mut Household, coordinator: Coordinator, invite: &In
 /// The concluding letter, the member's part of the best plan, and any trades that go with it.
 type Concluded = (Received, Plan, Option<Steps>);
 
-/// Runs ADMM. With own tariffs, `takes` holds its side at each step.
+/// Runs ADMM.
 async fn bid(
     me: &Household,
     coordinator: Coordinator,
     mut masker: Masker,
-    takes: &mut Vec<bool>,
+    Trading { takes, trade: last_bid }: &mut Trading,
 ) -> Outcome<Concluded> {
     let (port, commons) = (&me.port, me.port.commons());
     let is_warm = commons.rules.is_warm && port.step() > 0;
@@ -63,6 +63,9 @@ async fn bid(
         port.send(coordinator, Ready {});
         Member::new(1.0, Steps::from_elem(0.0, best.draw.len()))
     };
+    // With many prices in play, finding who trades takes far longer than finding the plans.
+    let carries_trades = commons.rules.is_warm && commons.market.has_own_tariffs;
+    admm::carry_over(&mut member.trade, &std::mem::take(last_bid));
     let is_part = |letter: &Letter| {
         letter.from == coordinator.into()
             && matches!(letter.message, Message::Iterate(_) | Message::Conclude(_))
@@ -88,6 +91,10 @@ async fn bid(
             admm::choose_sides(takes, &best.draw, |t, _| iterate.shift[t] < 0.0);
         }
         port.send(coordinator, respond(me, (&mut member, takes), iterate, &mut masker)?);
+        if carries_trades {
+            last_bid.clear();
+            last_bid.extend_from_slice(&member.trade);
+        }
     }
 }
 
