@@ -14,6 +14,8 @@ use crate::{
 pub struct Circle {
     /// Matchmakers that it sent numbers to.
     pub matchmakers: usize,
+    /// Grid operators that read its meter.
+    pub operators: usize,
     /// Coordinators that it sent readable numbers to.
     pub coordinators: usize,
     /// Coordinators that it sent only masked numbers to, and which so saw only sums.
@@ -25,7 +27,11 @@ pub struct Circle {
 impl Circle {
     /// All of them together.
     pub fn parties(&self) -> usize {
-        self.matchmakers + self.coordinators + self.masked_coordinators + self.members
+        self.matchmakers
+            + self.operators
+            + self.coordinators
+            + self.masked_coordinators
+            + self.members
     }
 }
 
@@ -64,7 +70,8 @@ impl Exposure {
     pub fn add(&mut self, record: &Record<'_>) -> Result<(), LogError> {
         let joined = &mut self.joined[record.step as usize];
         if record.from.role == Role::Building {
-            if record.payload != "{}" {
+            // A neighbour is told only keys, and counts as a fellow member.
+            if record.payload != "{}" && record.to.role != Role::Building {
                 let receivers = &mut self.audiences[record.from.index as usize].receivers;
                 let before = receivers.len();
                 *receivers.entry(record.to).or_default() |= !record.payload.contains("[\"");
@@ -102,6 +109,7 @@ impl Exposure {
             let with_itself: u32 = members.values().map(|bits| bits.count_ones()).sum();
             Circle {
                 matchmakers: count(Role::Matchmaker, true),
+                operators: count(Role::Operator, true),
                 coordinators: count(Role::Coordinator, true),
                 masked_coordinators: count(Role::Coordinator, false),
                 members: with_itself.saturating_sub(1) as usize,

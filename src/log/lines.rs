@@ -85,6 +85,11 @@ impl<'r> Lines<'r> {
         text.strip_suffix(b"\r").unwrap_or(text)
     }
 
+    /// Whether the present line ends as on Windows, if it has a line break.
+    pub fn has_carriage_return(&self) -> Option<bool> {
+        Some(self.text.strip_suffix(b"\n")?.ends_with(b"\r"))
+    }
+
     /// The present line's number, from 1.
     pub fn number(&self) -> u64 {
         self.number

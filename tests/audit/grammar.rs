@@ -126,6 +126,8 @@ fn a_line_has_one_spelling() {
     respelt(0, "\"horizon\"", "\"demand\":[3.2],\"horizon\"");
     respelt(0, "\"penalty\":0.5", "\"penalty\":0.50");
     respelt(0, "rounded:0.5", "rounded:0.50");
+    let mixed = log.forged().replacen('\n', "\r\n", 3);
+    assert_caught(&desk, mixed, 3, "spelling", "ends otherwise");
     let swap =
         |m: &mut Value| m["payload"] = json!({"grid_plan": m["payload"]["grid_plan"], "size": 1});
     plant(&(desk, log), "offer", swap, "spelling", "out of its order");

@@ -18,7 +18,7 @@ fn words(log: &Log) -> BTreeSet<String> {
 #[test]
 fn the_secret_changes_no_result_and_enters_no_output() {
     let desk = Desk::new();
-    let open = desk.ok("run street.json --preset practical --json --audit open.jsonl");
+    let open = desk.ok("run street.json --preset practical --json --audit open.jsonl --out open");
     let flags = "--json --audit out/log.jsonl --out out --statements out";
     let (open, kept) =
         (json(&open), json(&desk.ok(&format!("run street.json {PRACTICAL} {flags}"))));
@@ -32,6 +32,9 @@ fn the_secret_changes_no_result_and_enters_no_output() {
     for entry in fs::read_dir(desk.path("out")).unwrap() {
         assert!(!fs::read_to_string(entry.unwrap().path()).unwrap().contains(&digits[..16]));
     }
+    let warns =
+        |out: &str| desk.read(&format!("{out}/report.html")).contains("followed from the seed");
+    assert!(warns("open") && !warns("out"));
     assert!(desk.ok("audit verify open.jsonl").contains("follow from the seed"));
     assert!(desk.ok("audit verify out/log.jsonl").contains("follow from a secret"));
     desk.ok(&format!("compare street.json {PRACTICAL} --scheme community"));

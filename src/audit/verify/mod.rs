@@ -114,9 +114,14 @@ fn follow(
     link(&mut chain, lines.text())?;
     spelling::header(&header, lines.text()).map_err(|problem| (Breach::Spelling, problem))?;
     let (mut run, limit, mut messages) = (Run::new(&header, policy), header.longest_line(), 0);
+    let line_end = lines.has_carriage_return();
     while lines.advance(limit)? {
         let line: Plain<'_> = serde_json::from_slice(lines.text())
             .map_err(|error| lines.damaged(lines.explain(&error)))?;
+        if lines.has_carriage_return().is_some_and(|own| Some(own) != line_end) {
+            let problem = "the line ends otherwise than the header, which could carry other data";
+            return Err((Breach::Spelling, problem.into()).into());
+        }
         if line.get("end") != Some(&Plain::Flag(true)) {
             count(&line, "seq", messages)?;
             link(&mut chain, lines.text())?;

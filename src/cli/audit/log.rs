@@ -85,13 +85,14 @@ impl Log {
             let typed = excerpt(name.split_once('/').map_or(name, |(_, id)| id), 60);
             let ids = header.buildings.iter().map(|id| excerpt(id, 60));
             let nearest = ids.min_by_key(|id| strsim::levenshtein(id, &typed)).unwrap_or_default();
-            let matchmakers = match header.districts() {
+            let role = if header.operators() > 0 { "operator" } else { "matchmaker" };
+            let districts = match header.districts() + header.operators() {
                 0 => String::new(),
-                1 => "matchmaker, ".into(),
-                last => format!("matchmaker, matchmaker/2 to matchmaker/{last}, "),
+                1 => format!("{role}, "),
+                last => format!("{role}, {role}/2 to {role}/{last}, "),
             };
             Failure::Input(self.about(&format!(
-                "this run has no actor `{}`; name clock, {matchmakers}a building such as \
+                "this run has no actor `{}`; name clock, {districts}a building such as \
                  building/{nearest}, or coordinator/ID.SIZE after its first member and its size",
                 excerpt(name, 60)
             )))

@@ -16,7 +16,7 @@ use crate::{
 pub struct View {
     #[command(flatten)]
     log: Log,
-    /// clock, matchmaker, building/ID or coordinator/ID.SIZE
+    /// clock, matchmaker, operator, building/ID or coordinator/ID.SIZE
     #[arg(long)]
     actor: String,
     /// Only this step, counted from 0

@@ -79,8 +79,9 @@ fn flows(flows: &[Flow]) -> String {
 /// A kind of party, and how many of them a circle has.
 type Parties = (&'static str, fn(&Reach) -> usize);
 
-const PARTIES: [Parties; 5] = [
+const PARTIES: [Parties; 6] = [
     ("Matchmakers", |reach| reach.circle.matchmakers),
+    ("Operators", |reach| reach.circle.operators),
     ("Coordinators", |reach| reach.circle.coordinators),
     ("Coordinators, sums only", |reach| reach.circle.masked_coordinators),
     ("Fellow members", |reach| reach.circle.members),

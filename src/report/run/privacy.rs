@@ -99,6 +99,12 @@ pub fn section(digest: &Digest<'_>, options: &Options, transcript: Option<&Trans
                 code { "gridpact audit leakage" } " measures how many, and "
                 code { "gridpact audit verify --policy " (options.policy()) } " checks that nothing else was sent."
             }
+            @if options.aggregate == Aggregate::Masked && options.secret.is_none() {
+                p.note {
+                    "The masks' keys followed from the seed, so whoever has the log can lift them. "
+                    code { "--secrets FILE" } " keeps them private."
+                }
+            }
             (chart(digest, transcript))
         }
         @if let Some(transcript) = transcript { (routes(transcript)) } @else {
