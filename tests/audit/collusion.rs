@@ -70,10 +70,11 @@ fn members_subtract_each_other_and_their_own_readings_do_not_count() {
 #[test]
 fn colluders_know_at_least_what_each_of_them_does() {
     let desk = Desk::with(&morning());
-    for flags in ["", "--aggregate masked --share noisy:1", "--scheme flexible --drop-out 0.2"] {
-        let (apart, together) = (leak(&desk, flags), colluders(&desk, "coordinators"));
+    for flags in ["", "--aggregate masked --share sign", "--scheme flexible --drop-out 0.2"] {
+        let (apart, together) = (leak(&desk, flags), colluders(&desk, "coordinators,matchmaker"));
         for name in ["exact", "leak"] {
-            assert!(figure(&together, name) >= figure(&apart["coordinator"], name), "{flags}");
+            let best = figure(&apart["coordinator"], name).max(figure(&apart["matchmaker"], name));
+            assert!(figure(&together, name) >= best, "{flags}");
         }
     }
 }

@@ -120,3 +120,13 @@ fn a_run_on_contracts_is_attacked() {
     let leak = attack(&desk, &format!("log.jsonl {own} --without opening,bid"));
     assert!(figure(&leak["coordinator"], "exact") > 0.0);
 }
+
+#[test]
+fn signs_and_parts_of_a_sum_are_scored_at_the_scale_that_suits_the_attacker() {
+    let mut scenario = bare(3, 0);
+    (0..3).for_each(|k| scenario["buildings"][k]["demand_kwh"] = json!(vec![0.05; 4]));
+    let leak = leak(&Desk::with(&scenario), "--scheme flexible --share sign --aggregate masked");
+    for role in ["matchmaker", "coordinator"] {
+        assert!(leak[role]["exact"] == 0 && figure(&leak[role], "leak") > 0.999, "{}", leak[role]);
+    }
+}

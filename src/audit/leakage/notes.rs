@@ -3,10 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::{
-    numbers::MEDIAN_PART,
     party::Party,
     score::Score,
-    sightings::{Grade, Guess},
+    sightings::{Grade, Guess, Unit},
     track::Track,
 };
 use crate::{
@@ -52,8 +51,10 @@ impl<'a> Notes<'a> {
         // A later sum that is measured tells more than any that is forecast.
         let is_measured = self.header.options.current_step == CurrentStep::Measured;
         let sum = if is_measured && !self.may_foresee() { &sum[..sum.len().min(1)] } else { sum };
-        let part: Vec<_> = sum.iter().map(|kwh| MEDIAN_PART * kwh / members.len() as f64).collect();
-        members.iter().for_each(|&member| self.track(observer, member).see_blurred(&part, 0.0));
+        let part: Vec<_> = sum.iter().map(|kwh| kwh / members.len() as f64).collect();
+        members
+            .iter()
+            .for_each(|&member| self.track(observer, member).see_blurred(&part, Unit::Part, 0.0));
     }
 
     /// Whether the run's forecasts can be exact.

@@ -1,8 +1,5 @@
 //! Comparing and averaging energies.
 
-/// Loads are skewed, so the median member has well under an equal part of a sum.
-pub const MEDIAN_PART: f64 = 0.5;
-
 /// Whether two energies differ by no more than the rounding errors of sums and differences.
 pub fn same(a: f64, b: f64) -> bool {
     (a - b).abs() <= 1e-9 * (1.0 + a.abs())

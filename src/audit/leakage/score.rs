@@ -5,9 +5,8 @@ use std::collections::BTreeMap;
 use super::{
     battery::Size,
     figures::{Figures, Leakage},
-    numbers::MEDIAN_PART,
     party::{Colluders, Party},
-    sightings::{Grade, Guess},
+    sightings::{Grade, Guess, Unit},
 };
 use crate::{model::Scenario, protocol::Role, solve::forecast::metered};
 
@@ -17,7 +16,9 @@ const EXACT: f64 = 1e-6;
 /// How the parties of one kind did on one reading.
 #[derive(Clone, Copy, Debug, Default)]
 struct Mark {
-    error: f32,
+    /// The error of an estimate in kWh. Of one in another unit, the estimate itself.
+    value: f32,
+    unit: Unit,
     grade: Option<Grade>,
     is_exact: bool,
     is_glimpsed: bool,
@@ -38,9 +39,9 @@ struct Sheet {
 enum Holder {
     /// Each actor of a role, on its own.
     Role(Role),
-    /// Each colluder, on its own.
-    Apart,
-    /// That, and all of them together.
+    /// Each colluder of a role, on its own.
+    Apart(Role),
+    /// Each colluder, and all of them together.
     Pooled,
 }
 
@@ -74,7 +75,7 @@ impl<'a> Score<'a> {
         let holders: &[Holder] = match party {
             Party::One(actor) if (actor.role, actor.index) == (Role::Building, building) => return,
             Party::One(actor) if self.colluders.is_some_and(|all| all.has(actor)) => {
-                &[Holder::Role(actor.role), Holder::Apart, Holder::Pooled]
+                &[Holder::Role(actor.role), Holder::Apart(actor.role), Holder::Pooled]
             }
             Party::One(actor) => &[Holder::Role(actor.role)],
             Party::Colluders => &[Holder::Pooled],
@@ -100,10 +101,12 @@ impl<'a> Score<'a> {
     /// Marks one party's one estimate of a reading.
     pub fn estimate(&mut self, party: Party, building: u32, step: usize, guess: Guess) {
         let error = (guess.kwh - self.reading(building, step)).abs();
+        let is_kwh = guess.unit == Unit::Kwh;
+        let value = if is_kwh { error } else { guess.kwh } as f32;
         self.mark(party, building, step, |mark| {
-            mark.is_exact |= error <= EXACT;
-            if (error as f32).is_finite() && Some(guess.grade) >= mark.grade {
-                (mark.error, mark.grade) = (error as f32, Some(guess.grade));
+            mark.is_exact |= is_kwh && error <= EXACT;
+            if value.is_finite() && Some(guess.grade) >= mark.grade {
+                (mark.value, mark.unit, mark.grade) = (value, guess.unit, Some(guess.grade));
             }
         });
     }
@@ -140,9 +143,15 @@ impl<'a> Score<'a> {
     /// The figures of every kind of party, whether or not it was attacked.
     pub fn finish(self, not_attacked: Vec<String>) -> Leakage {
         let (total_errors, blank) = (self.total_errors(), Sheet::default());
+        let best = |(&holder, sheets): (&Holder, &Vec<Sheet>)| {
+            (holder, [Unit::Sign, Unit::Part].map(|unit| self.best_factor(sheets, unit)))
+        };
+        let factors: BTreeMap<_, _> = self.sheets.iter().map(best).collect();
         let one = |holder: Holder, k: usize| {
+            let factors = factors.get(&holder).copied().unwrap_or_default();
             let sheet = self.sheets.get(&holder).map_or(&blank, |sheets| &sheets[k]);
-            Figures { total_error_kwh: total_errors[k], ..self.figures(k, sheet) }.with_shares()
+            Figures { total_error_kwh: total_errors[k], ..self.figures(k, sheet, factors) }
+                .with_shares()
         };
         let everybody = || 0..total_errors.len();
         let of = |role| Figures::of_all(everybody().map(|k| one(Holder::Role(role), k)).collect());
@@ -150,11 +159,11 @@ impl<'a> Score<'a> {
             let others = || everybody().filter(|&k| !colluders.has_building(k as u32));
             // Pooled notes can mislead, and colluders are free to go by their own.
             let error = |holder| others().map(|k| one(holder, k).error_kwh).sum::<f64>();
-            let best = if error(Holder::Apart) < error(Holder::Pooled) {
-                Holder::Apart
-            } else {
-                Holder::Pooled
-            };
+            let apart =
+                self.sheets.keys().copied().filter(|holder| matches!(holder, Holder::Apart(_)));
+            let errors = apart.chain([Holder::Pooled]).map(|holder| (error(holder), holder));
+            let best =
+                errors.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(Holder::Pooled, |best| best.1);
             let figures =
                 |k| Figures { error_kwh: one(best, k).error_kwh, ..one(Holder::Pooled, k) };
             Figures::of_all(others().map(|k| figures(k).with_shares()).collect())
@@ -170,6 +179,21 @@ impl<'a> Score<'a> {
         }
     }
 
+    /// The factor with which the estimates in `unit` do best.
+    fn best_factor(&self, sheets: &[Sheet], unit: Unit) -> f64 {
+        let mut errors: Vec<_> = unit.factors().iter().map(|&factor| (0.0, factor)).collect();
+        for (sheet, building) in sheets.iter().zip(0..) {
+            let counts = |(_, mark): &(usize, &Mark)| mark.grade.is_some() && mark.unit == unit;
+            for (step, mark) in sheet.marks.iter().enumerate().filter(counts) {
+                let (value, reading) = (f64::from(mark.value), self.reading(building, step));
+                errors
+                    .iter_mut()
+                    .for_each(|(sum, factor)| *sum += (*factor * value - reading).abs());
+            }
+        }
+        errors.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, factor)| factor)
+    }
+
     /// For each building, the mean error of somebody who knows only the community's totals.
     fn total_errors(&self) -> Vec<f64> {
         let (buildings, steps) = (0..self.scenario.buildings.len() as u32, self.scenario.steps());
@@ -181,18 +205,25 @@ impl<'a> Score<'a> {
             buildings.clone().map(|k| (0..steps).map(|step| error(k, step)).sum()).collect()
         };
         let sum = |errors: &Vec<f64>| errors.iter().sum::<f64>();
-        let guesses = [0.0, MEDIAN_PART, 1.0].map(errors).into_iter();
+        let guesses = Unit::Part.factors().iter().copied().map(errors);
         guesses.min_by(|a, b| sum(a).total_cmp(&sum(b))).unwrap_or_default()
     }
 
-    fn figures(&self, position: usize, sheet: &Sheet) -> Figures {
+    fn figures(&self, position: usize, sheet: &Sheet, [sign, part]: [f64; 2]) -> Figures {
         let (building, steps) = (&self.scenario.buildings[position], self.scenario.steps());
         let mut figures = Figures { id: Some(building.id.to_string()), ..Figures::default() };
         for step in 0..steps {
-            let size = metered(building, step).net.abs();
+            let reading = metered(building, step).net;
             let mark = sheet.marks.get(step).copied().unwrap_or_default();
+            let (size, value) = (reading.abs(), f64::from(mark.value));
+            let error = match mark.unit {
+                _ if mark.grade.is_none() => size,
+                Unit::Sign => (sign * value - reading).abs(),
+                Unit::Part => (part * value - reading).abs(),
+                Unit::Kwh => value,
+            };
             figures.blind_error_kwh += size / steps as f64;
-            figures.error_kwh += mark.grade.map_or(size, |_| mark.error.into()) / steps as f64;
+            figures.error_kwh += error / steps as f64;
             if size > EXACT {
                 figures.readings += 1;
                 figures.exact += u64::from(mark.is_exact);

@@ -22,10 +22,36 @@ pub enum Grade {
     Metered,
 }
 
+/// What an estimate is measured in, from the least telling. Where that is not known, the whole run's
+/// estimates are scored with the one factor that suits the attacker best.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Unit {
+    /// It is only a sign.
+    #[default]
+    Sign,
+    /// An equal part of a sum. Where loads are skewed, most members have less.
+    Part,
+    Kwh,
+}
+
+impl Unit {
+    /// The factors to choose from.
+    pub fn factors(self) -> &'static [f64] {
+        match self {
+            Self::Sign => {
+                &[0.0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0]
+            }
+            Self::Part => &[0.0, 0.5, 1.0],
+            Self::Kwh => &[1.0],
+        }
+    }
+}
+
 /// An estimate of a reading.
 #[derive(Clone, Copy, Debug)]
 pub struct Guess {
     pub kwh: f64,
+    pub unit: Unit,
     pub grade: Grade,
     /// The variance of the noise that is left in it.
     pub variance: f64,
@@ -33,7 +59,7 @@ pub struct Guess {
 
 impl Guess {
     pub fn new(kwh: f64, grade: Grade) -> Self {
-        Self { kwh, grade, variance: 0.0 }
+        Self { kwh, unit: Unit::Kwh, grade, variance: 0.0 }
     }
 }
 
@@ -50,6 +76,8 @@ struct Vote {
 pub struct Sightings {
     votes: SmallVec<[Vote; 2]>,
     blurred: SmallVec<[f64; 2]>,
+    /// The unit of the blurred values. Only those of the most telling one are kept.
+    unit: Unit,
     /// The variance of one blurred value.
     noise: f64,
     /// The net load itself, as last disclosed.
@@ -74,7 +102,12 @@ impl Sightings {
     }
 
     /// A plan has about the draw `kwh`, with noise of this `variance`.
-    pub fn see_blurred(&mut self, kwh: f64, variance: f64) {
+    pub fn see_blurred(&mut self, kwh: f64, unit: Unit, variance: f64) {
+        if unit < self.unit {
+            return;
+        } else if unit > self.unit {
+            (self.blurred, self.unit) = (SmallVec::new(), unit);
+        }
         if self.blurred.len() == 16 * KEPT {
             self.blurred.remove(0);
         }
@@ -138,6 +171,7 @@ impl Sightings {
         let middle = &values[count / 4..count - count / 4];
         (count > 0).then(|| Guess {
             kwh: middle.iter().sum::<f64>() / middle.len() as f64,
+            unit: self.unit,
             grade: Grade::Rough,
             variance: self.noise / count as f64,
         })

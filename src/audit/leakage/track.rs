@@ -7,7 +7,7 @@ use super::{
     numbers::is_round,
     page::{Page, Total},
     refine,
-    sightings::{Guess, Sightings},
+    sightings::{Guess, Sightings, Unit},
 };
 use crate::log::Header;
 
@@ -76,8 +76,8 @@ impl Track {
     }
 
     /// Roughly its draws, with noise of this `variance`.
-    pub fn see_blurred(&mut self, plan: &[f64], variance: f64) {
-        self.beside(plan).for_each(|(sightings, kwh)| sightings.see_blurred(kwh, variance));
+    pub fn see_blurred(&mut self, plan: &[f64], unit: Unit, variance: f64) {
+        self.beside(plan).for_each(|(sightings, kwh)| sightings.see_blurred(kwh, unit, variance));
     }
 
     /// Its net load itself.
