@@ -104,7 +104,9 @@ fn each_observer_uses_its_own_view_and_only_members_have_keys() {
             own.0[0]["options"]["seed"] = json!(99);
             desk.write("own.jsonl", own.forged());
             assert_eq!(attack(&desk, "own.jsonl")[observer], whole[observer], "{flags}");
-            assert_ne!(whole[observer]["error_kwh"], whole[observer]["blind_error_kwh"]);
+            assert!(
+                figure(&whole[observer], "leak") + figure(&whole[observer], "unattributed") > 0.0
+            );
         }
         // Without what `b01` told and heard of its coordinator, its partners still find it in their sums.
         let is_key = |line: &serde_json::Value| line["payload"].get("key").is_some();
