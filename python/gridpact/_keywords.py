@@ -1,9 +1,10 @@
 """Python values as the command line spells them. What they mean is decided in Rust."""
 
 import json
+import math
 import os
 import textwrap
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date, timedelta
 from itertools import islice
 from typing import Any, TypeAlias, TypeVar
@@ -11,7 +12,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 
 from . import _native
-from ._errors import InputError
+from ._errors import InputError, ScenarioError
 
 Keywords: TypeAlias = list[tuple[str, list[str]]]
 Changes: TypeAlias = Mapping[str, object] | Iterable[str] | str
@@ -66,7 +67,7 @@ def changes(given: Changes | None) -> list[str]:
     if not isinstance(given, Mapping):
         return typed_changes(given)
     return [
-        f"{path}={value if isinstance(value, str) else to_json(value)}"
+        f"{path}={value if isinstance(value, str) else to_json(value, path)}"
         for path, value in given.items()
     ]
 
@@ -76,18 +77,21 @@ def change_lists(given: Changes | None) -> list[str]:
     if not isinstance(given, Mapping):
         return typed_changes(given)
     return [
-        f"{path}={values if isinstance(values, str) else to_json(items(path, values))[1:-1]}"
+        f"{path}={values if isinstance(values, str) else to_json(items(path, values), path)[1:-1]}"
         for path, values in given.items()
     ]
 
 
 def typed_changes(given: Iterable[str] | None) -> list[str]:
     """Changes that are given as they would be typed."""
-    return [given] if isinstance(given, str) else list(given or ())
+    texts = [given] if isinstance(given, str) else list(given or ())
+    if not all(isinstance(text, str) for text in texts):
+        raise TypeError('set takes a dict such as {"tariff.sell": 0.04}, or texts of PATH=VALUE')
+    return texts
 
 
-def to_json(value: object) -> str:
-    """A part of a scenario as JSON."""
+def to_json(value: object, place: str = "") -> str:
+    """The part of a scenario at `place` as JSON."""
 
     def plain(part: object) -> object:
         if isinstance(part, (np.ndarray, np.generic)):
@@ -100,7 +104,28 @@ def to_json(value: object) -> str:
             f"a scenario holds numbers, text, lists, arrays and dicts, not {type(part).__name__}"
         )
 
-    return json.dumps(value, default=plain, separators=(",", ":"), ensure_ascii=False)
+    try:
+        return json.dumps(
+            value, default=plain, separators=(",", ":"), ensure_ascii=False, allow_nan=False
+        )
+    except ValueError:
+        if problem := next(not_finite(value, place), None):
+            raise ScenarioError(problem) from None
+        raise
+
+
+def not_finite(value: object, place: str) -> Iterator[str]:
+    """A problem for each NaN or infinity, which JSON cannot hold."""
+    if isinstance(value, (np.ndarray, np.generic)):
+        value = value.tolist()
+    if isinstance(value, float) and not math.isfinite(value):
+        yield f"{place}: is {value}; give a finite number"
+    elif isinstance(value, dict):
+        for key, part in value.items():
+            yield from not_finite(part, f"{place}.{key}".removeprefix("."))
+    elif isinstance(value, (list, tuple)):
+        for position, part in enumerate(value):
+            yield from not_finite(part, f"{place}[{position}]")
 
 
 def documented(command: F) -> F:

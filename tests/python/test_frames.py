@@ -244,3 +244,11 @@ def test_what_looks_odd_is_warned_of_once(frames):
         scenario = Scenario.from_frames(**{**frames, "buy": 30}, currency="EUR")
     assert [str(warning.message) for warning in caught] == scenario.warnings
     assert gridpact.run(scenario, set={"name": "cents"}).summary["scenario"] == "cents"
+
+
+def test_a_nan_in_a_dict_or_a_change_is_named(street):
+    building = {"id": "a", "demand_kwh": np.array([1, np.nan])}
+    with pytest.raises(ScenarioError, match=r"^buildings\[0\].demand_kwh\[1\]: is nan"):
+        Scenario.from_dict({"version": 1, "buildings": [building]})
+    with pytest.raises(ScenarioError, match="^tariff.sell: is inf"):
+        street.with_changes({"tariff.sell": np.inf})

@@ -112,6 +112,7 @@ def test_errors_are_the_command_lines(town, options):
         ({"seed": [1, 2]}, gridpact.InputError, "seed: give one value.*sweep"),
         ({"seed": range(10**12)}, gridpact.InputError, "seed has more than"),
         ({"open_loop": "yes"}, gridpact.InputError, "open_loop: give True or False"),
+        ({"set": [3]}, TypeError, "set takes a dict"),
         ({"pair_value": 3}, TypeError, "pair_value takes a function"),
     ],
 )
