@@ -38,7 +38,6 @@ fn a_file_torn_anywhere_resumes_and_keeps_its_whole_rows() {
     }
 }
 
-/// A fingerprint holds gridpact's version, so this lasts until that is raised.
 #[test]
 fn a_sweep_that_the_first_release_began_is_resumed() {
     let desk = Desk::new();
@@ -48,7 +47,9 @@ fn a_sweep_that_the_first_release_began_is_resumed() {
     let begun = rows(&desk.read("sweep.partial.csv"));
     let ended = desk.run("sweep scenario.json --max-size 1..3 --out .");
     assert!(ended.status == Some(0) && ended.err.contains("has 2 of 3 runs"), "{ended:?}");
+    assert!(ended.err.contains("results of gridpact 0.1.0"), "{ended:?}");
     let whole = rows(&desk.read("sweep.csv"));
+    assert!(whole[0]["sweep"] == begun[0]["sweep"] && whole[2]["sweep"] != begun[0]["sweep"]);
     assert_eq!(column(&whole, "max_size"), ["1", "2", "3"]);
     assert_eq!(column(&whole[..2], "seconds"), column(&begun, "seconds"));
     // What it did not measure is not passed off as zero.

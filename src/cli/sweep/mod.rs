@@ -212,6 +212,12 @@ impl Sweep {
         } else if found > 0 && !self.join {
             let _ = writeln!(io::stderr(), "resuming: {place} has {found} of {all} runs");
         }
+        if let Some(release) = known.values().find_map(|record| record.earlier_release) {
+            caller.warn(format!(
+                "{place} has results of gridpact {release}, which are kept though this version's \
+                 may differ: choose another --out to repeat them"
+            ));
+        }
         let csv_file = Draft::create(folder.join(format!("{stem}.csv")))?;
         let page_file = self.shard.is_none().then(|| Draft::create(folder.join("report.html")));
         let page_file = page_file.transpose()?;

@@ -39,6 +39,9 @@ pub struct Record {
     /// Its figures, or why it has none.
     #[serde(flatten)]
     pub outcome: Outcome,
+    /// The release that ran it, if it was read from the file of an earlier one.
+    #[serde(skip)]
+    pub(crate) earlier_release: Option<&'static str>,
 }
 
 /// Every combination of some settings, on one or more scenarios.
@@ -149,10 +152,10 @@ impl Sweep {
         self.leak.unwrap_or_else(|| self.grid.varies("share") || self.grid.varies("aggregate"))
     }
 
-    /// Differs between any two sweeps whose records could differ.
-    pub(crate) fn fingerprint(&self) -> String {
+    /// Differs between any two sweeps whose records could differ, as a `release` of gridpact does them.
+    pub(crate) fn fingerprint(&self, release: &str) -> String {
         let mut fingerprint = Fingerprint::default();
-        fingerprint.text(env!("CARGO_PKG_VERSION"));
+        fingerprint.text(release);
         self.scenarios
             .iter()
             .take(1)
@@ -199,6 +202,7 @@ impl Sweep {
             part.of(scenario).and_then(|part| self.measure(&part, &options, cancellation));
         let (buildings, steps) = part.size(scenario);
         Record {
+            earlier_release: None,
             run,
             scenario: scenario.name.clone(),
             changes: scenario.changes.clone(),

@@ -16,13 +16,16 @@ const LEAKS: &str = "leak_matchmaker_exact,leak_matchmaker_unattributed,leak_mat
     leak_member_exact,leak_member_unattributed,leak_member_error";
 /// Users' text, which may look like a number.
 const TEXTS: [&str; 3] = ["scenario", "currency", "error"];
+/// The releases whose rows count, from this one back. Add the last one when the version is raised.
+const RELEASES: [&str; 2] = [env!("CARGO_PKG_VERSION"), "0.1.0"];
 const MEND: &str = "restore the file, or move it away and run again";
 
 /// The CSV format of one sweep.
 #[derive(Debug)]
 pub struct Sheet {
     pub columns: Vec<String>,
-    fingerprint: String,
+    /// The sweep's fingerprint under each of the [`RELEASES`].
+    fingerprints: [String; RELEASES.len()],
     runs: usize,
     /// The changes of each scenario, which has an equal part of the runs.
     changes: Vec<Vec<String>>,
@@ -37,7 +40,8 @@ impl Sheet {
         let changed = cells::change_columns(changes.iter().map(Vec::as_slice));
         let named = cells::settings().chain(changed).chain(results.split(',').map(String::from));
         let columns = ["run".into()].into_iter().chain(named).collect();
-        Self { columns, fingerprint: sweep.fingerprint(), runs: sweep.runs(), changes }
+        let fingerprints = RELEASES.map(|release| sweep.fingerprint(release));
+        Self { columns, fingerprints, runs: sweep.runs(), changes }
     }
 
     /// The first line.
@@ -54,7 +58,8 @@ impl Sheet {
     pub fn values(&self, record: &Record) -> Cells {
         let mut values = cells::of_record(record);
         values.insert("runs".into(), self.runs.into());
-        values.insert("sweep".into(), self.fingerprint.clone().into());
+        let age = RELEASES.iter().position(|&release| Some(release) == record.earlier_release);
+        values.insert("sweep".into(), self.fingerprints[age.unwrap_or(0)].clone().into());
         values.insert("version".into(), VERSION.into());
         values
     }
@@ -140,17 +145,15 @@ impl Sheet {
                 None => drop(values.insert(name.into(), value)),
             }
         }
-        if values.get("sweep").is_none_or(|sweep| *sweep != self.fingerprint) {
-            return Err(
-                "is a result of other data, other settings or another version of gridpact: \
-                repeat the command that made it, or choose another --out"
-                    .into(),
-            );
-        }
+        let is_its = |known: &String| values.get("sweep").is_some_and(|sweep| sweep == known);
+        let age = self.fingerprints.iter().position(is_its).ok_or(
+            "is a result of other data, other settings or a later version of gridpact: \
+             repeat the command that made it, or choose another --out",
+        )?;
         let record = Record::deserialize(&values).ok().filter(|record| record.run < self.runs);
         let record = record.ok_or_else(changed)?;
         let changes = self.changes[record.run / (self.runs / self.changes.len())].clone();
-        Ok(Record { changes, ..record })
+        Ok(Record { changes, earlier_release: (age > 0).then_some(RELEASES[age]), ..record })
     }
 }
 
