@@ -72,16 +72,17 @@ class Bench:
         """Times the whole process of `gridpact run --json`."""
 
         def probe() -> Sample:
-            with tempfile.TemporaryFile() as out:
+            with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as said:
                 began = time.perf_counter()
                 process = subprocess.Popen(
-                    [self.binary, "run", scenario, "--json", *flags], stdout=out
+                    [self.binary, "run", scenario, "--json", *flags], stdout=out, stderr=said
                 )
                 _, status, usage = os.wait4(process.pid, 0)
                 seconds = time.perf_counter() - began
                 process.returncode = os.waitstatus_to_exitcode(status)
                 if process.returncode != 0:
-                    sys.exit(f"the run of {scenario} failed")
+                    said.seek(0)
+                    sys.exit(f"the run of {scenario} failed\n{said.read().decode()}")
                 # Only the head: a child's peak memory counts that of this process at its birth.
                 out.seek(0)
                 summary = json.loads(out.read(1 << 16).split(b'"bills"')[0] + b'"bills": {}}')

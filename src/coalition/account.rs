@@ -1,6 +1,6 @@
 //! One building's batteries and books, from step to step.
 
-use std::ops::Range;
+use std::{mem::take, ops::Range};
 
 use super::{
     dispatch::{Flow, Setpoint},
@@ -85,14 +85,7 @@ impl Account {
 
     /// The model that the building plans with.
     pub fn site(&self) -> Site<'_> {
-        Site {
-            battery: &self.building.battery,
-            stored: self.stored,
-            net_load: &self.expected.net_load,
-            curtailable: &self.expected.curtailable,
-            floor: &self.floor,
-            connection: self.building.connection(),
-        }
+        site(&self.building, self.stored, &self.expected, &self.floor)
     }
 
     /// Its own prices over the window.
@@ -105,20 +98,21 @@ impl Account {
         if self.final_charge.after(self.window.end - 1) > 0.0 {
             self.floor = self.window.clone().map(|step| self.final_charge.after(step)).collect();
         }
-        let (mut alone, mut baseline) =
-            (std::mem::take(&mut self.alone), std::mem::take(&mut self.baseline));
-        let (site, prices) = (self.site(), self.prices());
-        let mut solve = |stored: f64, plan: &mut Plan| {
-            workspace.solve(Site { stored, ..site }, |t| Marginal::grid(prices, t), plan);
-            self.secure_from(stored, plan);
-        };
-        solve(self.stored, &mut alone);
+        let site = site(&self.building, self.stored, &self.expected, &self.floor);
+        let (prices, is_plain) = (self.contract.window(self.window.clone()), site.is_plain());
+        let marginal = |t| Marginal::grid(prices, t);
+        workspace.solve(site, marginal, &mut self.alone);
         if self.shadow == self.stored {
-            baseline.copy(&alone)
+            self.baseline.copy(&self.alone)
         } else {
-            solve(self.shadow, &mut baseline)
+            workspace.solve(Site { stored: self.shadow, ..site }, marginal, &mut self.baseline)
         }
-        (self.alone, self.baseline) = (alone, baseline);
+        if !is_plain {
+            let (mut alone, mut baseline) = (take(&mut self.alone), take(&mut self.baseline));
+            self.secure_from(self.stored, &mut alone);
+            self.secure_from(self.shadow, &mut baseline);
+            (self.alone, self.baseline) = (alone, baseline);
+        }
     }
 
     /// Mends the steps of `plan` that will be applied, so that each can follow the one before and the
@@ -146,6 +140,7 @@ impl Account {
     }
 
     /// What step `t` of `plan` tells the battery and the inverter.
+    #[inline]
     pub fn setpoint(&self, plan: &Plan, t: usize) -> Setpoint {
         let (change, draw) = (plan.change[t], plan.draw[t]);
         let unasked = Setpoint { change, least_draw: f64::NEG_INFINITY };
@@ -231,9 +226,9 @@ impl Account {
     pub fn apply(&mut self, t: usize, terms: Terms) -> Row {
         let (battery, step) = (&self.building.battery, self.window.start + t);
         let load = forecast::metered(&self.building, step);
-        let [real, alone, shadow] =
-            [terms.setpoint, self.alone_setpoint(t), self.shadow_setpoint(t)]
-                .map(|setpoint| setpoint.flow(&self.building, load));
+        let flow = |setpoint: Setpoint| setpoint.flow(&self.building, load);
+        let (real, alone, shadow) =
+            (flow(terms.setpoint), flow(self.alone_setpoint(t)), flow(self.shadow_setpoint(t)));
         let ([grid_cost, fee, wear_cost], grid_kwh) =
             (self.items(t, real, terms.trade), real.draw - terms.trade);
         let bill = grid_cost + fee + wear_cost + (terms.payment + terms.side_payment);
@@ -274,4 +269,14 @@ impl Account {
             ..Row::default()
         }
     }
+}
+
+fn site<'a>(
+    building: &'a Building,
+    stored: f64,
+    Expected { net_load, curtailable, .. }: &'a Expected,
+    floor: &'a [f64],
+) -> Site<'a> {
+    let (battery, connection) = (&building.battery, building.connection());
+    Site { battery, stored, net_load, curtailable, floor, connection }
 }

@@ -6,12 +6,23 @@ use crate::solve::Steps;
 const ONE: f64 = (1u128 << 80) as f64;
 
 /// A member's contribution to a sum, or such a sum.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub enum Shares {
     /// The numbers themselves.
     Plain(Steps),
     /// Fixed-point numbers under masks.
     Masked(Vec<u128>),
+}
+
+// A `SmallVec` would clone itself a number at a time.
+impl Clone for Shares {
+    #[inline]
+    fn clone(&self) -> Self {
+        match self {
+            Self::Plain(values) => Self::Plain(Steps::from_slice(values)),
+            Self::Masked(words) => Self::Masked(words.clone()),
+        }
+    }
 }
 
 impl Shares {

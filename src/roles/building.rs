@@ -15,7 +15,7 @@ use crate::{
             Tick, Valuation,
         },
     },
-    runtime::Outcome,
+    runtime::{Outcome, apart},
     solve::{Plan, Steps, admm},
 };
 
@@ -41,10 +41,10 @@ pub async fn run(mut me: Household) -> Outcome {
             let coordinator = Coordinator { leader: letter.from.index, size: letter.from.size };
             match &letter.message {
                 Message::Invite(invite) => {
-                    Box::pin(member::negotiate(&mut me, coordinator, invite)).await?
+                    apart(|| member::negotiate(&mut me, coordinator, invite)).await?
                 }
                 Message::Call(call) => {
-                    decision = Some(Box::pin(member::settle(&mut me, coordinator, call)).await?)
+                    decision = Some(apart(|| member::settle(&mut me, coordinator, call)).await?)
                 }
                 Message::Signal(signal) => me.respond(signal),
                 Message::Enquiry(enquiry) => me.quote(enquiry),

@@ -72,6 +72,7 @@ impl<Me> Port<Me> {
 
 impl Port<Building> {
     /// Lends the solver's scratch memory.
+    #[inline]
     pub fn solve<T>(&self, solve: impl FnOnce(&mut Workspace) -> T) -> T {
         solve(&mut self.thread.workspace.borrow_mut())
     }

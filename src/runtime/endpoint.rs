@@ -64,7 +64,7 @@ impl<Me> Endpoint<Me> {
     }
 
     /// The one way to send. It returns nothing: an answer is a message of its own.
-    #[inline]
+    #[inline(always)]
     pub fn send<To: Into<Address>, P: Payload + Route<Me, To>>(&self, to: To, payload: P) {
         let (me, mut stamp) = (self.inbox.me.get(), self.inbox.stamp.get());
         if self.post.router.exchange.layout.speaks_alone(me) {

@@ -7,6 +7,7 @@
 mod arbiters;
 mod endpoint;
 mod event;
+mod heap;
 mod host;
 mod inbox;
 mod layout;
@@ -19,6 +20,7 @@ mod stamp;
 pub use arbiters::{Scripts, run};
 pub use endpoint::{Endpoint, Link, Received, Replies};
 pub use event::{Failure, Outcome, Reporter};
+pub use heap::apart;
 pub use host::Script;
 pub use layout::Layout;
 pub use post::Traffic;

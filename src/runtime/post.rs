@@ -9,6 +9,7 @@ use crossbeam_channel::Sender;
 
 use super::{
     event::{Failure, Notice, Notifier},
+    heap::on_heap,
     router::Router,
     stamp::{Stamp, Stamped},
 };
@@ -64,7 +65,7 @@ impl Post {
     }
 
     /// Records a message and hands that same value to its receiver's mailbox.
-    #[inline]
+    #[inline(always)]
     pub fn send<P: Payload>(
         &self,
         stamp: Stamp,
@@ -89,7 +90,7 @@ impl Post {
                 payload: start..text.0.len(),
             });
         }
-        self.router.dispatch(Box::new(Stamped {
+        self.router.dispatch(on_heap(|| Stamped {
             stamp,
             letter: Letter { step, from, to, message: payload.into() },
         }));

@@ -26,12 +26,9 @@ struct Stage {
 }
 
 impl Stage {
-    /// The stage whose knots `trace` appends.
-    #[inline(always)]
-    fn of(knots: &mut Vec<Knot>, trace: impl FnOnce(&mut Vec<Knot>)) -> Self {
-        let first = knots.len();
-        trace(knots);
-        Self { first, end: knots.len(), empty: BELOW_ALL, full: ABOVE_ALL }
+    /// The stage with the knots from `first` up to `end`, before any clipping.
+    fn new(first: usize, end: usize) -> Self {
+        Self { first, end, empty: BELOW_ALL, full: ABOVE_ALL }
     }
 }
 
@@ -81,9 +78,11 @@ impl Workspace {
         };
         self.knots.clear();
         self.stages.clear();
-        self.stages.extend(net_load.iter().enumerate().map(|(t, &load)| {
-            Stage::of(&mut self.knots, |knots| operation.trace(load, marginal(t), knots))
-        }));
+        for (t, &load) in net_load.iter().enumerate() {
+            let first = self.knots.len();
+            operation.trace(load, marginal(t), &mut self.knots);
+            self.stages.push(Stage::new(first, self.knots.len()));
+        }
         let changes = operation.changes();
         self.forward(stored, battery.capacity_kwh, |_| changes, std::iter::repeat(0.0));
         self.backward(change);
@@ -117,9 +116,11 @@ impl Workspace {
         let operation = Operation::of(battery);
         self.knots.clear();
         self.stages.clear();
-        self.stages.extend(self.steps.iter().map(|step| {
-            Stage::of(&mut self.knots, |knots| step.trace(&operation, battery, knots))
-        }));
+        for step in &self.steps {
+            let first = self.knots.len();
+            step.trace(&operation, battery, &mut self.knots);
+            self.stages.push(Stage::new(first, self.knots.len()));
+        }
         let changes = |knots: &[Knot]| (knots[0].from, knots[knots.len() - 1].to);
         self.forward(stored, battery.capacity_kwh, changes, site.floors());
         self.backward(&mut plan.change);

@@ -31,21 +31,42 @@ pub struct Expected {
     pub net_load: Steps,
     /// The generation that may be turned down. Empty if none ever may.
     pub curtailable: Vec<f64>,
+    /// The first step, if the window slides.
+    start: Option<usize>,
 }
 
 impl Expected {
+    /// Takes the demand and the generation of each step.
     #[inline]
     fn fill(&mut self, building: &Building, values: impl Iterator<Item = [f64; 2]>) {
         self.net_load.clear();
         self.curtailable.clear();
-        if !building.curtail {
-            return self
-                .net_load
-                .extend(values.map(|[demand, generation]| net(demand, generation)));
+        self.append(building, values);
+    }
+
+    /// The same for `values` that never change, which are worked out only where `window` is new.
+    #[inline]
+    fn slide(
+        &mut self,
+        building: &Building,
+        window: Range<usize>,
+        values: impl Fn(usize) -> [f64; 2],
+    ) {
+        if self.start.replace(window.start).is_none_or(|start| start + 1 != window.start) {
+            return self.fill(building, window.map(values));
         }
+        self.net_load.remove(0);
+        self.curtailable.drain(..usize::from(building.curtail));
+        self.append(building, (window.start + self.net_load.len()..window.end).map(values));
+    }
+
+    #[inline]
+    fn append(&mut self, building: &Building, values: impl Iterator<Item = [f64; 2]>) {
         for [demand, generation] in values {
             self.net_load.push(net(demand, generation));
-            self.curtailable.push(building.curtailable(generation));
+            if building.curtail {
+                self.curtailable.push(building.curtailable(generation));
+            }
         }
     }
 }
@@ -98,10 +119,17 @@ impl Forecaster {
             (&building.demand, &building.demand_forecast),
             (&building.generation, &building.generation_forecast),
         ];
-        let own = |lead| series.map(|(actual, forecast)| forecast.at(actual, now, lead));
+        let own = |step: usize| {
+            let at = |k: usize| series[k].1.at(series[k].0, now, step - now);
+            [at(0), at(1)]
+        };
+        let is_reissued = |k: usize| matches!(series[k].1, Forecast::Reissued { .. });
         match self.source {
-            ForecastSource::Perfect => expected.fill(building, window.map(actual)),
-            ForecastSource::Scenario => expected.fill(building, (0..steps).map(own)),
+            ForecastSource::Perfect => expected.slide(building, window, actual),
+            ForecastSource::Scenario if is_reissued(0) || is_reissued(1) => {
+                expected.fill(building, window.map(own))
+            }
+            ForecastSource::Scenario => expected.slide(building, window, own),
             ForecastSource::Persistence => {
                 let persisted = |step| self.latest_like(step, known).map_or([0.0; 2], actual);
                 expected.fill(building, window.map(persisted));

@@ -76,7 +76,7 @@ impl<'a> Site<'a> {
 }
 
 /// What a building intends to do, in kWh per step.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Debug, Default, PartialEq)]
 pub struct Plan {
     /// The change of its battery's charge.
     pub change: Steps,
@@ -84,6 +84,15 @@ pub struct Plan {
     pub draw: Steps,
     /// The cost of its battery's wear, over all steps.
     pub wear: f64,
+}
+
+// A `SmallVec` would clone itself a number at a time.
+impl Clone for Plan {
+    #[inline]
+    fn clone(&self) -> Self {
+        let [change, draw] = [Steps::from_slice(&self.change), Steps::from_slice(&self.draw)];
+        Self { change, draw, wear: self.wear }
+    }
 }
 
 impl Plan {

@@ -16,7 +16,7 @@ use crate::{
         Message, Role,
         address::{Coordinator, Matchmaker},
     },
-    runtime::Outcome,
+    runtime::{Outcome, apart},
 };
 
 pub async fn run(port: Port<Coordinator>, noise: Streams) -> Outcome {
@@ -29,10 +29,10 @@ pub async fn run(port: Port<Coordinator>, noise: Streams) -> Outcome {
                 let matchmaker = (request.from.role == Role::Matchmaker)
                     .then_some(Matchmaker(request.from.index));
                 let session = Session { port: &port, members: &convene.members };
-                Box::pin(session.solve(convene, matchmaker, (&noise, &mut memory))).await?;
+                apart(|| session.solve(convene, matchmaker, (&noise, &mut memory))).await?;
             }
             Message::Close(close) => {
-                Box::pin(Session { port: &port, members: &close.members }.close()).await?
+                apart(|| Session { port: &port, members: &close.members }.close()).await?
             }
             other => return Err(format!("got an unexpected `{}`", other.kind())),
         }

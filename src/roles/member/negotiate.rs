@@ -58,7 +58,7 @@ async fn bid(
     let mut member = if commons.rules.admm == Admm::Tuned {
         let (opening, scale) = open(me, &best, takes, &mut masker)?;
         port.send(coordinator, opening);
-        Member::new(scale, best.draw.clone())
+        Member::new(scale, Steps::from_slice(&best.draw))
     } else {
         port.send(coordinator, Ready {});
         Member::new(1.0, Steps::from_elem(0.0, best.draw.len()))
@@ -138,6 +138,7 @@ fn own_cost(
 }
 
 /// One iteration.
+#[inline]
 fn respond(
     me: &Household,
     (member, takes): (&mut Member, &[bool]),
