@@ -18,11 +18,11 @@ import gridpact
 pytestmark = pytest.mark.filterwarnings("ignore::gridpact.GridpactWarning")
 SCRIPT = Path(sys.executable).with_name("gridpact")
 LARGE = ROOT / "scenarios" / "town-70.json"
-# One step that would take hours, so only a stop in the middle of a step can end it.
+# One step whose prices barely move, so only a stop in the middle of a step can end it.
 ENDLESS = {
     "open_loop": True,
     "admm": "paper",
-    "penalty": 1e9,
+    "penalty": 1e-9,
     "tolerance": 1e-12,
     "max_iterations": 10**9,
 }
