@@ -92,11 +92,11 @@ class Bench:
 
         return probe
 
-    def generate(self, buildings: int, days: int = 1) -> Path:
-        path = self.scratch / f"{buildings}x{days}.json"
+    def generate(self, buildings: int, days: int = 1, seed: int = 0) -> Path:
+        path = self.scratch / f"{buildings}x{days}-{seed}.json"
         if path.exists():
             return path
-        size = ["--buildings", str(buildings), "--days", str(days)]
+        size = ["--buildings", str(buildings), "--days", str(days), "--seed", str(seed)]
         subprocess.run(
             [self.binary, "generate", *size, "--out", path], check=True, capture_output=True
         )
@@ -118,7 +118,10 @@ def against_highs(bench: Bench, homes: Path | None) -> None:
     work = [
         ("`town-70`", SCENARIOS / "town-70.json", 8, (), 41),
         ("`town-1000`", SCENARIOS / "town-1000.json", 8, (), 7),
-        ("200 synthetic buildings, two days", bench.generate(200, 2), 8, (), 7),
+        *(
+            (f"200 synthetic buildings, two days, seed {k}", bench.generate(200, 2, k), 8, (), 7)
+            for k in (0, 5, 101)
+        ),
         ("Metered homes", homes, 24, (), 7),
         ("Metered homes", homes, 24, PRACTICAL, 7),
         ("100 synthetic buildings, two days", bench.generate(100, 2), 96, PRACTICAL, 7),

@@ -12,7 +12,7 @@ use crate::{
 
 /// The most threads that can be asked for.
 const THREADS: usize = 1024;
-/// A further arbiter pays only if each gets so many buildings, or else so many steps of their plans.
+/// A further arbiter pays for every so many buildings, or else if each gets so many steps of their plans.
 const PER_ARBITER: (usize, usize) = (200, 3000);
 /// `--time-limit`, in seconds: a year.
 const TIME_LIMIT: f64 = 366.0 * 86_400.0;
@@ -31,8 +31,8 @@ pub fn check(scenario: &Scenario, options: &Options) -> Result<(), String> {
 pub fn arbiters(scenario: &Scenario, options: &Options) -> usize {
     let (buildings, steps) = (scenario.buildings.len(), scenario.steps());
     let planned = buildings * if options.open_loop { steps } else { steps.min(options.horizon) };
-    let worthwhile = || match (buildings / PER_ARBITER.0).max(planned / PER_ARBITER.1) {
-        0 | 1 => 1,
+    let worthwhile = || match (1 + buildings / PER_ARBITER.0).max(planned / PER_ARBITER.1) {
+        1 => 1,
         useful => {
             let cores = std::thread::available_parallelism().map_or(1, usize::from);
             let bytes = footprint::of(scenario, options);
