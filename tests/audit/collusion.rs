@@ -70,10 +70,15 @@ fn members_subtract_each_other_and_their_own_readings_do_not_count() {
 #[test]
 fn colluders_know_at_least_what_each_of_them_does() {
     let desk = Desk::with(&morning());
-    for flags in ["", "--aggregate masked --share sign", "--scheme flexible --drop-out 0.2"] {
-        let (apart, together) = (leak(&desk, flags), colluders(&desk, "coordinators,matchmaker"));
+    let (noisy, signs) = ("--aggregate masked --share noisy:1", "--aggregate masked --share sign");
+    for flags in ["", noisy, signs, "--scheme flexible --drop-out 0.2"] {
+        let apart = leak(&desk, flags);
+        let [coordinators, together] =
+            ["coordinators", "coordinators,matchmaker"].map(|who| colluders(&desk, who));
         for name in ["exact", "leak"] {
-            let best = figure(&apart["coordinator"], name).max(figure(&apart["matchmaker"], name));
+            let alone = figure(&apart["coordinator"], name);
+            assert!(figure(&coordinators, name) >= alone, "{flags}");
+            let best = alone.max(figure(&apart["matchmaker"], name));
             assert!(figure(&together, name) >= best, "{flags}");
         }
     }

@@ -60,9 +60,9 @@ fn forming_anew_widens_each_circle() {
         |summary: &Value, step: usize| summary["mean_parties_by_step"][step].as_f64().unwrap();
     assert!(growth(&summary, 95) > growth(&summary, 0) + 2.0);
     for (flags, parties) in [("fixed", 4.0), ("fixed --aggregate masked", 4.0), ("key", 1.0)] {
-        Log::of(&desk, &format!("--max-size 4 --steps 3 --scheme {flags}"));
+        Log::of(&desk, &format!("--max-size 4 --scheme {flags}"));
         let fixed = json(&desk.ok("audit summary log.jsonl --json"));
-        assert_eq!([growth(&fixed, 0), growth(&fixed, 2)], [parties; 2], "{flags}");
+        assert_eq!([growth(&fixed, 0), growth(&fixed, 95)], [parties; 2], "{flags}");
         assert_eq!(fixed["buildings"][0]["parties"], parties as u64, "{flags}");
     }
 }

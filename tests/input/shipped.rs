@@ -39,6 +39,18 @@ fn the_manual_shows_the_worked_example_as_it_is() {
     let folder = Folder::copy_of("examples/meters");
     let scenario = fs::read_to_string(folder.path("street.json")).unwrap().replace('\r', "");
     assert!(manual.contains(&scenario), "docs/meters.md should show:\n{scenario}");
-    let totals = "in all         467.470         230.875                  25.00       12.50";
-    assert!(folder.succeeds("validate street.json").contains(totals));
+    let overview = "\
+street: 5 buildings, 192 steps of 15 minutes
+From 2025-06-16T00:00:00+02:00 to 2025-06-18T00:00:00+02:00 (Europe/Berlin)
+Buy 0.24 to 0.32, sell 0.08 EUR per kWh
+
+building    demand kWh  generation kWh   peak kW  battery kWh  battery kW
+bakery         248.750           0.000     13.31         0.00        0.00
+farm           133.135         175.333      8.54        20.00       10.00
+house 1         20.730          55.542      2.06         5.00        2.50
+house 2         50.658           0.000      5.09         0.00        0.00
+house 3         14.197           0.000      1.27         0.00        0.00
+in all         467.470         230.875                  25.00       12.50
+";
+    assert_eq!(folder.succeeds("validate street.json"), overview);
 }
