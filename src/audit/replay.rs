@@ -4,8 +4,8 @@ use serde::Serialize;
 
 use super::verify::{Breach, Violation};
 use crate::{
-    log::{Header, KeySource, LogError, Plain, Reader, Record, chain, excerpt},
-    model::{Options, Secret, Share},
+    log::{Header, KeySource, LogError, Plain, Reader, Record, chain},
+    model::{Options, Secret, Share, wording::excerpt},
 };
 
 /// How a log fared.

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use crate::{
-    log::{Header, KeySource, LogError, excerpt},
-    model::{Scenario, Secret},
+    log::{Header, KeySource, LogError},
+    model::{Scenario, Secret, wording::excerpt},
 };
 
 /// The part of `scenario` that was run: as many of its first buildings and steps as the log has.

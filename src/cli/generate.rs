@@ -12,7 +12,7 @@ use super::{
     output::{self, Draft},
     print,
 };
-use crate::{meter::printable, scenario::synthetic};
+use crate::{model::wording::printable, scenario::synthetic};
 
 /// Make a synthetic community of homes, shops and farms
 #[derive(Debug, Args)]

@@ -9,9 +9,13 @@ use super::{
     output::{self, Draft},
     print, warn,
 };
-use crate::meter::printable;
-use crate::scenario::import::{Selection, citylearn, emsx, simbench};
-use crate::scenario::{Overview, ScenarioError};
+use crate::{
+    model::wording::printable,
+    scenario::{
+        Overview, ScenarioError,
+        import::{Selection, citylearn, emsx, simbench},
+    },
+};
 
 /// Turn a public data set into a scenario
 #[derive(Debug, Args)]

@@ -20,12 +20,13 @@ use super::{
 };
 use crate::{
     Options, Row, RunError, Scenario, Scheme, Simulation, Summary,
+    model::wording::printable,
     report::{
         accounts::{MonthSheet, Months, statement},
         advice,
         run::{Digest, Report, Transcript},
         schedule::Schedule,
-        terminal, text,
+        terminal,
     },
 };
 
@@ -191,7 +192,7 @@ impl Request {
     fn describe(&self, summary: &Summary, months: &Months<'_>) -> String {
         let page = self.out.as_ref().map(|dir| dir.join("report.html"));
         let line = |(label, path): (&str, Option<PathBuf>)| {
-            Some(format!("{label}: {}\n", text::printable(&path?.to_string_lossy())))
+            Some(format!("{label}: {}\n", printable(path?.display())))
         };
         let places = [("Report", page), ("Statements", self.statements.clone())];
         terminal::describe(summary, months)

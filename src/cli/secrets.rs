@@ -9,7 +9,7 @@ use std::{
 use clap::Args;
 
 use super::Failure;
-use crate::{Secret, meter::text, report::text::printable};
+use crate::{Secret, meter::text, model::wording::printable};
 
 /// The file is one line: this label, and 64 hexadecimal digits.
 const LABEL: &str = "gridpact-secret-1:";
@@ -94,5 +94,5 @@ fn is_shared(_: &File) -> io::Result<bool> {
 }
 
 fn refusal(path: &Path, problem: &str) -> Failure {
-    Failure::Input(printable(&format!("--secrets {}: {problem}", path.display())))
+    Failure::Input(printable(format!("--secrets {}: {problem}", path.display())))
 }

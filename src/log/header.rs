@@ -7,10 +7,13 @@ use serde_json::{Map, Value};
 
 use super::{
     changes::Changes,
-    lines::{Lines, LogError, excerpt},
+    lines::{Lines, LogError},
 };
 use crate::{
-    model::{Aggregate, Formation, Market, Options, PairValue, Prices, Scenario, limits},
+    model::{
+        Aggregate, Formation, Market, Options, PairValue, Prices, Scenario, limits,
+        wording::excerpt,
+    },
     protocol::{Address, Role},
 };
 

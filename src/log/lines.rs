@@ -5,6 +5,8 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 use flate2::read::MultiGzDecoder;
 use thiserror::Error;
 
+use crate::model::wording::excerpt;
+
 const GZIP: [u8; 2] = [0x1f, 0x8b];
 const BUFFER: usize = 1 << 16;
 
@@ -119,11 +121,3 @@ pub const CUT_SHORT: &str =
     "the log is cut short: it has no closing line, so the run failed or the copy is incomplete";
 /// What to say of anything behind the closing line.
 pub const TRAILING: &str = "there is text after the closing line; a file holds one run's log";
-
-/// At most `length` characters of a stranger's text.
-pub fn excerpt(text: &str, length: usize) -> String {
-    match text.char_indices().nth(length) {
-        Some((end, _)) => format!("{}…", &text[..end]),
-        None => text.into(),
-    }
-}

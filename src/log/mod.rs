@@ -9,6 +9,6 @@ mod reader;
 pub mod writer;
 
 pub use header::{Header, KeySource};
-pub use lines::{LogError, excerpt};
+pub use lines::LogError;
 pub use plain::Plain;
 pub use reader::{Reader, Record};

@@ -7,10 +7,10 @@ use serde_json::value::RawValue;
 
 use super::{
     header::Header,
-    lines::{CUT_SHORT, Lines, LogError, TRAILING, excerpt},
+    lines::{CUT_SHORT, Lines, LogError, TRAILING},
     plain::Plain,
 };
-use crate::protocol::Address;
+use crate::{model::wording::excerpt, protocol::Address};
 
 /// One message.
 #[derive(Clone, Debug)]

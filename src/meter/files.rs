@@ -4,12 +4,14 @@ use std::collections::HashMap;
 use std::fmt::Display;
 use std::path::Path;
 
-use super::findings::{Findings, Remarks};
-use super::series::{self, FileSeries, Readings, Selector};
-use super::settings::{Layout, Settings};
-use super::survey;
-use super::table::{self, Wanted};
-use super::wording::{listed, quoted};
+use super::{
+    findings::{Findings, Remarks},
+    series::{self, FileSeries, Readings, Selector},
+    settings::{Layout, Settings},
+    survey,
+    table::{self, Wanted},
+};
+use crate::model::wording::{listed, quoted};
 
 #[derive(Default)]
 struct File {

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::fmt::Display;
 
-use super::wording::printable;
+use crate::model::wording::printable;
 
 /// Messages kept of each severity. Beyond them a reader learns nothing new.
 const SHOWN: usize = 50;

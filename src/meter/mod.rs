@@ -18,7 +18,6 @@ mod table;
 pub mod text;
 pub mod time;
 pub mod units;
-mod wording;
 
 pub use choice::Choice;
 pub(crate) use choice::choices;
@@ -30,4 +29,3 @@ pub use settings::{
     Align, DateOrder, Decimal, Fill, Layout, Pick, Quantity, Settings, Stamps, TimeColumns, Unit,
 };
 pub use sheet::{Row, Sheet};
-pub use wording::{listed, printable, quoted, suggest};

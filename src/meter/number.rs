@@ -1,8 +1,10 @@
 //! Numbers with either decimal mark, with or without marks between the thousands.
 
-use super::settings::Decimal::{self, Comma, Point};
-use super::settings::{Quantity, Unit};
-use super::wording::quoted;
+use super::settings::{
+    Decimal::{self, Comma, Point},
+    Quantity, Unit,
+};
+use crate::model::wording::quoted;
 
 /// What programs write for a reading that they do not have.
 const BLANKS: &str = "|nan|-nan|na|n/a|n.a.|#n/a|#nv|null|none|-|--|---|–|?|n/e|n/d|k.a.|\

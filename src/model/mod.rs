@@ -15,6 +15,7 @@ mod scenario;
 mod scheme;
 mod series;
 mod tariff;
+pub mod wording;
 
 pub use battery::Battery;
 pub use building::{Building, Forecast};

@@ -16,7 +16,7 @@ use crate::{
         size::Size,
         sweep::Sweep,
     },
-    meter::{quoted, suggest},
+    model::wording::{quoted, suggest},
 };
 
 /// Each keyword that was given, with its values as they would be typed.

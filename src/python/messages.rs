@@ -9,7 +9,7 @@ use super::{audit, errors::InputError};
 use crate::{
     cli::audit::log::Log,
     log::{LogError, Reader, Record},
-    meter::{quoted, suggest},
+    model::wording::{quoted, suggest},
     protocol::{Address, CATALOGUE},
 };
 

@@ -16,7 +16,6 @@ mod spread;
 pub mod study;
 pub mod sweep;
 pub mod terminal;
-pub mod text;
 mod words;
 
 pub use chart::Figure;

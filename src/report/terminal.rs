@@ -4,12 +4,11 @@ use super::{
     accounts::{Month, Months},
     key::{self, Split},
     spread::Spread,
-    text::printable,
     words::{self, Money},
 };
 use crate::{
     experiment::Summary,
-    model::{Check, Formation},
+    model::{Check, Formation, wording::printable},
 };
 
 /// A label, and its value if there is anything to say.

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::text::printable;
+use crate::model::wording::printable;
 
 /// The longest name that is shown in full, in characters.
 const NAME: usize = 48;

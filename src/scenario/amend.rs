@@ -14,8 +14,10 @@ use super::error::Place;
 use super::format::BuildingSpec;
 use super::format::field::Field;
 use super::plan::{BuildingPlan, Planner, SERIES_KEYS, Source};
-use crate::meter::time::MINUTE;
-use crate::meter::{Files, Findings, listed};
+use crate::{
+    meter::{Files, Findings, time::MINUTE},
+    model::wording::listed,
+};
 
 /// The changes for buildings that the JSON does not list.
 #[derive(Default)]

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use serde_json::{Map, Value};
 
 use super::format::ScenarioSpec;
-use crate::meter::quoted;
+use crate::model::wording::quoted;
 
 /// The format's JSON Schema.
 pub static SCHEMA: LazyLock<Value> = LazyLock::new(|| schemars::schema_for!(ScenarioSpec).into());

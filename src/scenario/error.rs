@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use crate::meter::{printable, quoted};
+use crate::model::wording::{printable, quoted};
 
 /// Everything that is wrong with a scenario, each with its place and, where known, its mend.
 #[derive(Clone, Debug, PartialEq, Eq)]

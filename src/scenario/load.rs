@@ -11,8 +11,10 @@ use super::error::{Place, ScenarioError};
 use super::format::ScenarioSpec;
 use super::format::field::Field;
 use super::{build, json};
-use crate::meter::{Findings, listed, text};
-use crate::model::{Scenario, limits};
+use crate::{
+    meter::{Findings, text},
+    model::{Scenario, limits, wording::listed},
+};
 
 impl Scenario {
     /// Reads a scenario file, and the CSV files that it names relative to its own folder.

@@ -8,9 +8,16 @@ use super::format::field::{Field, UnknownKeys, optional};
 use super::format::{BatterySpec, MemberTableSpec, encoding};
 use super::plan::Planner;
 use super::terms::{BatteryFigures, Terms, amount};
-use crate::meter::number::{Cell, Column, Evidence};
-use crate::meter::{Decimal, Findings, Row, Sheet, fold, listed, quoted, suggest};
-use crate::model::limits;
+use crate::{
+    meter::{
+        Decimal, Findings, Row, Sheet, fold,
+        number::{Cell, Column, Evidence},
+    },
+    model::{
+        limits,
+        wording::{listed, quoted, suggest},
+    },
+};
 
 /// The columns of numbers: a battery's, of which the first [`NEEDED`] have no default, then the
 /// building's, then its prices.

@@ -7,9 +7,10 @@ use serde::Serialize;
 
 use super::draft::round;
 use super::terms::BatteryFigures;
-use crate::meter::printable;
-use crate::meter::time::{self, MINUTE};
-use crate::model::{Battery, Building, Forecast, Scenario, Series};
+use crate::{
+    meter::time::{self, MINUTE},
+    model::{Battery, Building, Forecast, Scenario, Series, wording::printable},
+};
 
 /// A scenario's span, prices and totals. Energies are in kWh.
 #[derive(Serialize)]

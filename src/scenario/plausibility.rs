@@ -2,8 +2,10 @@
 
 use super::error::Place;
 use super::span::Span;
-use crate::meter::{Findings, listed};
-use crate::model::{Building, Scenario, Tariff};
+use crate::{
+    meter::Findings,
+    model::{Building, Scenario, Tariff, wording::listed},
+};
 
 /// Slips are by a factor of 1,000. Real communities stay well within this one.
 const FAR: f64 = 300.0;

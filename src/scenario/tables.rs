@@ -9,7 +9,10 @@ use super::format::{MemberTableSpec, TableSpec};
 use super::member_table::{self, MemberRow};
 use super::plan::{BuildingPlan, ENERGIES, Planner, SERIES_KEYS, Source};
 use super::terms::Terms;
-use crate::meter::{FileSeries, Findings, Quantity, Settings, fold, listed, quoted, suggest};
+use crate::{
+    meter::{FileSeries, Findings, Quantity, Settings, fold},
+    model::wording::{listed, quoted, suggest},
+};
 
 /// A table whose files have been announced but not read.
 pub struct TablePlan {

@@ -5,8 +5,13 @@ use jiff::tz::TimeZone;
 use super::error::Place;
 use super::format::field::{Field, items, optional};
 use super::format::{Days, PeriodSpec, TimeOfUseSpec};
-use crate::meter::time::{self, DAY, stamp};
-use crate::meter::{Findings, Piece, Quantity, Steps, quoted};
+use crate::{
+    meter::{
+        Findings, Piece, Quantity, Steps,
+        time::{self, DAY, stamp},
+    },
+    model::wording::quoted,
+};
 
 /// A price for each moment of the week and the year.
 pub struct TimeOfUse {

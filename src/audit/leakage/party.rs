@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use crate::{
-    log::{Header, LogError, excerpt},
+    log::{Header, LogError},
+    model::wording::excerpt,
     protocol::{Address, Role},
 };
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Deserializer, de::Error};
 
-use crate::log::{Plain, excerpt};
+use crate::{log::Plain, model::wording::excerpt};
 
 /// The lengths that a run's public facts give to lists at one step.
 #[derive(Clone, Copy, Debug)]

@@ -12,7 +12,7 @@ pub use fields::{Fields, Sizes};
 use serde::{Deserialize, Deserializer, de::Error};
 
 use crate::{
-    log::excerpt,
+    model::wording::excerpt,
     protocol::{Phase, Role},
 };
 

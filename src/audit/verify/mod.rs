@@ -26,9 +26,9 @@ use crate::{
     log::{
         Header, KeySource, LogError, Plain,
         chain::{self, AFTER_HASH, BEFORE_HASH, Chain, DIGITS},
-        excerpt,
         lines::{CUT_SHORT, Lines, TRAILING},
     },
+    model::wording::excerpt,
     protocol::{CATALOGUE, Json},
 };
 

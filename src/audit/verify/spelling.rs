@@ -3,7 +3,8 @@
 use serde_json::{Map, Value};
 
 use crate::{
-    log::{Header, Plain, chain, excerpt},
+    log::{Header, Plain, chain},
+    model::wording::excerpt,
     protocol::{Field, Json, Kind, Shape},
 };
 

@@ -4,7 +4,10 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::log::{Plain, excerpt, lines::Lines};
+use crate::{
+    log::{Plain, lines::Lines},
+    model::wording::excerpt,
+};
 
 /// What sort of thing is wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

@@ -13,10 +13,10 @@ use clap::Args;
 
 use crate::{
     cli::Failure,
-    log::{Header, LogError, Reader, excerpt},
+    log::{Header, LogError, Reader},
     meter::text,
+    model::wording::{excerpt, printable},
     protocol::Address,
-    report::text::printable,
 };
 
 #[derive(Debug, Args)]
@@ -56,7 +56,7 @@ impl Log {
     pub fn about(&self, sentence: &str) -> String {
         let is_piped = self.path.as_os_str() == "-";
         let name = if is_piped { "standard input".into() } else { self.path.to_string_lossy() };
-        printable(&format!("{name}: {sentence}"))
+        printable(format!("{name}: {sentence}"))
     }
 
     /// A damaged log is an audit that failed. Any other file is bad input.

@@ -13,7 +13,7 @@ use crate::{
     cli::{Failure, print},
     log::chain,
     meter::text,
-    report::text::printable,
+    model::wording::printable,
 };
 
 const LARGEST_POLICY: u64 = 1 << 20;
@@ -84,6 +84,6 @@ impl Verify {
             Policy::from_json(&name, &text::lenient(&json))
                 .map_err(|problem| format!("{problem}; `gridpact audit policy` prints an example"))
         });
-        policy.map_err(|problem| Failure::Input(printable(&format!("{name}: {problem}"))))
+        policy.map_err(|problem| Failure::Input(printable(format!("{name}: {problem}"))))
     }
 }

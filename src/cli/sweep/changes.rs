@@ -3,8 +3,7 @@
 use crate::{
     Scenario,
     cli::{Failure, list::Item},
-    meter::quoted,
-    model::Series,
+    model::{Series, wording::quoted},
 };
 
 /// The most changed scenarios. Each is read from its files before the first run.

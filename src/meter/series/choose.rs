@@ -3,10 +3,14 @@
 use std::collections::{BTreeSet, HashSet};
 use std::rc::Rc;
 
-use crate::meter::names::fold;
-use crate::meter::settings::{Pick, Settings};
-use crate::meter::table::{Meter, Table};
-use crate::meter::wording::{listed, quoted, suggest};
+use crate::{
+    meter::{
+        names::fold,
+        settings::{Pick, Settings},
+        table::{Meter, Table},
+    },
+    model::wording::{listed, quoted, suggest},
+};
 
 /// A series that a file is yet to give.
 pub struct FileSeries {

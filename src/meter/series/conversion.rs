@@ -1,13 +1,16 @@
 //! The unit of a series: the scenario's, or else the one that its file gives.
 
-use crate::meter::choice::Choice;
-use crate::meter::findings::Remarks;
-use crate::meter::settings::{Quantity, Settings, Unit};
-use crate::meter::table::{Claim, Meter, Table};
-use crate::meter::time::HOUR;
-use crate::meter::time::axis::Axis;
-use crate::meter::units::{self, Said};
-use crate::meter::wording::quoted;
+use crate::{
+    meter::{
+        choice::Choice,
+        findings::Remarks,
+        settings::{Quantity, Settings, Unit},
+        table::{Claim, Meter, Table},
+        time::{HOUR, axis::Axis},
+        units::{self, Said},
+    },
+    model::wording::quoted,
+};
 
 const ROWS: &str = "its rows";
 

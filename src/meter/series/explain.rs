@@ -6,10 +6,14 @@ use jiff::tz::TimeZone;
 
 use super::part::Part;
 use super::timeline::{Cause, Flaw};
-use crate::meter::choice::Choice;
-use crate::meter::settings::Fill;
-use crate::meter::time::{self, DAY, HOUR};
-use crate::meter::wording::{listed, quoted};
+use crate::{
+    meter::{
+        choice::Choice,
+        settings::Fill,
+        time::{self, DAY, HOUR},
+    },
+    model::wording::{listed, quoted},
+};
 
 /// A part, and the zone that is known for it.
 #[derive(Clone, Copy)]

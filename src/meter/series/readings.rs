@@ -11,11 +11,15 @@ use super::part::Part;
 use super::resample::Steps;
 use super::timeline::{Cause, Flaw, Timeline};
 use super::{align, timing};
-use crate::meter::choice::Choice;
-use crate::meter::findings::{Findings, Remarks};
-use crate::meter::settings::{Fill, Quantity, Settings};
-use crate::meter::time::{self, DAY, HOUR};
-use crate::meter::wording::quoted;
+use crate::{
+    meter::{
+        choice::Choice,
+        findings::{Findings, Remarks},
+        settings::{Fill, Quantity, Settings},
+        time::{self, DAY, HOUR},
+    },
+    model::wording::quoted,
+};
 
 /// What a series takes from a table.
 pub struct Readings {

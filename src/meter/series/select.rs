@@ -11,13 +11,17 @@ use super::lanes::lanes;
 use super::part::Part;
 use super::readings::Readings;
 use super::{timing, totals};
-use crate::meter::findings::Remarks;
-use crate::meter::number::Column;
-use crate::meter::settings::{Quantity, Settings};
-use crate::meter::table::Table;
-use crate::meter::time::axis::{Axis, Kind, Rules};
-use crate::meter::units::Said;
-use crate::meter::wording::quoted;
+use crate::{
+    meter::{
+        findings::Remarks,
+        number::Column,
+        settings::{Quantity, Settings},
+        table::Table,
+        time::axis::{Axis, Kind, Rules},
+        units::Said,
+    },
+    model::wording::quoted,
+};
 
 type KnownAxis = (Rules, Result<Rc<Axis>, String>);
 

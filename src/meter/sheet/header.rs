@@ -6,9 +6,10 @@ use encoding_rs::{BIG5, EUC_KR, GBK, MACINTOSH, SHIFT_JIS};
 use encoding_rs::{WINDOWS_1250, WINDOWS_1251, WINDOWS_1253, WINDOWS_1254, WINDOWS_1257};
 
 use super::rows::{Row, bare};
-use crate::meter::names::fold;
-use crate::meter::settings::Pick;
-use crate::meter::wording::{listed, quoted, suggest};
+use crate::{
+    meter::{names::fold, settings::Pick},
+    model::wording::{listed, quoted, suggest},
+};
 
 /// A file's row of column names.
 #[derive(Clone)]

@@ -6,11 +6,15 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use calamine::{Data, ExcelDateTime, Reader, SheetType, SheetVisible, Xls, XlsOptions, Xlsx};
 use zip::ZipArchive;
 
-use crate::meter::names::fold;
-use crate::meter::settings::Pick;
-use crate::meter::text;
-use crate::meter::time::{DAY, HOUR, MINUTE, range};
-use crate::meter::wording::{listed, quoted, suggest};
+use crate::{
+    meter::{
+        names::fold,
+        settings::Pick,
+        text,
+        time::{DAY, HOUR, MINUTE, range},
+    },
+    model::wording::{listed, quoted, suggest},
+};
 
 #[derive(Clone, Copy)]
 pub enum Format {

@@ -5,16 +5,18 @@ use std::rc::Rc;
 use super::data::Table;
 use super::pass::Meters;
 use super::statements::Statements;
-use crate::meter::findings::Remarks;
-use crate::meter::names::fold;
-use crate::meter::number::Column;
-use crate::meter::settings::Layout;
-use crate::meter::sheet::{Header, Row};
-use crate::meter::time::marks::Mark;
-use crate::meter::time::named::NamedClock;
-use crate::meter::units::Said;
-use crate::meter::wording::quoted;
-use crate::model::limits;
+use crate::{
+    meter::{
+        findings::Remarks,
+        names::fold,
+        number::Column,
+        settings::Layout,
+        sheet::{Header, Row},
+        time::{marks::Mark, named::NamedClock},
+        units::Said,
+    },
+    model::{limits, wording::quoted},
+};
 
 /// The most kinds of reading that meters may have between them.
 const CHANNELS: usize = 1000;

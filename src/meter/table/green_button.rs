@@ -10,13 +10,16 @@ use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
 use super::channels::{Channel, Channels, Reading};
-use crate::meter::settings::Unit;
-use crate::meter::sheet::Source;
-use crate::meter::text::{self, DOCUMENT_BYTES};
-use crate::meter::time::Moment;
-use crate::meter::time::marks::Mark;
-use crate::meter::units::Said;
-use crate::meter::wording::quoted;
+use crate::{
+    meter::{
+        settings::Unit,
+        sheet::Source,
+        text::{self, DOCUMENT_BYTES},
+        time::{Moment, marks::Mark},
+        units::Said,
+    },
+    model::wording::quoted,
+};
 
 /// What the format calls the id of a meter.
 pub const ID: &str = "UsagePoint";

@@ -4,14 +4,16 @@
 //! of parts of that day.
 
 use super::channels::{self, Channel, Channels, Reading};
-use crate::meter::number::Cell;
-use crate::meter::settings::DateOrder;
-use crate::meter::sheet::{Row, Rows, Source};
-use crate::meter::time::marks::Mark;
-use crate::meter::time::named::NamedClock;
-use crate::meter::time::{DAY, MINUTE, Moment, stamp};
-use crate::meter::units::{self, Said};
-use crate::meter::wording::quoted;
+use crate::{
+    meter::{
+        number::Cell,
+        settings::DateOrder,
+        sheet::{Row, Rows, Source},
+        time::{DAY, MINUTE, Moment, marks::Mark, named::NamedClock, stamp},
+        units::{self, Said},
+    },
+    model::wording::quoted,
+};
 
 /// What the format calls the id of a meter.
 pub const ID: &str = "NMI";

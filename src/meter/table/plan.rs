@@ -3,13 +3,17 @@
 use std::collections::BTreeSet;
 
 use super::time_columns::TimeSource;
-use crate::meter::names::{fold, names_a_unit, names_an_id};
-use crate::meter::number::Cell;
-use crate::meter::settings::{Layout, Pick};
-use crate::meter::sheet::{Row, Sheet, Source};
-use crate::meter::time::range;
-use crate::meter::units;
-use crate::meter::wording::quoted;
+use crate::{
+    meter::{
+        names::{fold, names_a_unit, names_an_id},
+        number::Cell,
+        settings::{Layout, Pick},
+        sheet::{Row, Sheet, Source},
+        time::range,
+        units,
+    },
+    model::wording::quoted,
+};
 
 /// The columns that series ask of a file.
 #[derive(Default)]

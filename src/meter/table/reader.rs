@@ -6,18 +6,24 @@ use super::data::Table;
 use super::pass::Pass;
 use super::plan::{Plan, Wanted};
 use super::statements::{Claim, Statements};
-use crate::meter::findings::Remarks;
-use crate::meter::names::{fold, names_an_hour};
-use crate::meter::number::{Cell, Column};
-use crate::meter::settings::Layout;
-use crate::meter::sheet::{Header, Sheet, Source};
-use crate::meter::time::HOUR;
-use crate::meter::time::marks::{self, Mark};
-use crate::meter::time::named::NamedClock;
-use crate::meter::time::order::{self, Doubt};
-use crate::meter::time::stamp::Form;
-use crate::meter::units::Said;
-use crate::meter::wording::{listed, quoted};
+use crate::{
+    meter::{
+        findings::Remarks,
+        names::{fold, names_an_hour},
+        number::{Cell, Column},
+        settings::Layout,
+        sheet::{Header, Sheet, Source},
+        time::{
+            HOUR,
+            marks::{self, Mark},
+            named::NamedClock,
+            order::{self, Doubt},
+            stamp::Form,
+        },
+        units::Said,
+    },
+    model::wording::{listed, quoted},
+};
 
 /// Files of rows as they are read. The first one decides what the columns are.
 pub struct Reader {

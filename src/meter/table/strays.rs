@@ -1,10 +1,14 @@
 //! Rows without a time: remarks, sums and footers, or readings whose stamp is damaged.
 
 use super::time_columns::TimeSource;
-use crate::meter::names::{fold, names_a_sum};
-use crate::meter::number::Cell;
-use crate::meter::sheet::{Header, Row};
-use crate::meter::wording::quoted;
+use crate::{
+    meter::{
+        names::{fold, names_a_sum},
+        number::Cell,
+        sheet::{Header, Row},
+    },
+    model::wording::quoted,
+};
 
 /// Those of one file.
 #[derive(Default)]

@@ -3,15 +3,21 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
-use crate::meter::names::{
-    names_a_day, names_a_period, names_a_sum, names_a_time, names_a_zone, names_an_end,
-    names_an_hour,
+use crate::{
+    meter::{
+        names::{
+            names_a_day, names_a_period, names_a_sum, names_a_time, names_a_zone, names_an_end,
+            names_an_hour,
+        },
+        settings::{DateOrder, TimeColumns},
+        sheet::{Row, Sheet},
+        time::{
+            range::{self, End},
+            stamp::{self, Clock, Form, Stamp},
+        },
+    },
+    model::wording::quoted,
 };
-use crate::meter::settings::{DateOrder, TimeColumns};
-use crate::meter::sheet::{Row, Sheet};
-use crate::meter::time::range::{self, End};
-use crate::meter::time::stamp::{self, Clock, Form, Stamp};
-use crate::meter::wording::quoted;
 
 /// A column of dates, and the time of day where it has a column of its own.
 #[derive(Clone, Copy, PartialEq)]

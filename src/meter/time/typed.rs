@@ -4,7 +4,7 @@ use jiff::tz::{TimeZone, TimeZoneDatabase};
 
 use super::calendar::{Moment, fixed};
 use super::{order, range, stamp};
-use crate::meter::wording::quoted;
+use crate::model::wording::quoted;
 
 /// A date or a time that a user typed.
 pub fn moment(text: &str) -> Result<Moment, String> {

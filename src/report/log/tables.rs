@@ -5,9 +5,9 @@ use crate::{
         Figures, Leakage,
         traffic::{Flow, Reach, Traffic, Volume},
     },
+    model::wording::printable,
     report::{
         study::{Column, Style, exact_share},
-        text::printable,
         words,
     },
 };

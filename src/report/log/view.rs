@@ -11,8 +11,8 @@ use clap::ValueEnum;
 use crate::{
     audit::traffic,
     log::{Header, Plain, Record},
+    model::wording::printable,
     protocol::{Address, Shape},
-    report::text::printable,
 };
 
 /// How a view is written.
@@ -69,7 +69,7 @@ impl<'a, W: Write> View<'a, W> {
             true => ("got ", "from", record.from),
             false => ("sent", "to", record.to),
         };
-        let (kind, other) = (printable(&record.kind), printable(&self.header.name(other)));
+        let (kind, other) = (printable(&record.kind), printable(self.header.name(other)));
         writeln!(self.out, "{:>8}  {verb} {kind} {side} {other}", record.seq)?;
         for (name, value) in fields.entries() {
             let shape = traffic::shape(&record.kind, name);

@@ -5,8 +5,8 @@ use serde_json::{Map, Value};
 
 use crate::{
     experiment::study::{Comparison, Part, Record},
-    model::Options,
-    report::{schedule::inert, text::printable},
+    model::{Options, wording::printable},
+    report::schedule::inert,
 };
 
 /// The figures of a run, in the order of their columns.

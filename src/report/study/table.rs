@@ -1,6 +1,6 @@
 //! Aligned tables, for a terminal or for Markdown.
 
-use crate::report::text::printable;
+use crate::model::wording::printable;
 
 /// How a table is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

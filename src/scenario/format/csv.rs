@@ -7,13 +7,15 @@ use serde::de::SeqAccess;
 
 use super::field::{Field, Id, Shape, UnknownKeys, objects, optional};
 use super::lists::{Filter, OneOrMore, list};
-use crate::meter::time::{self, MINUTE};
-use crate::meter::{
-    Align, DateOrder, Decimal, Fill, Findings, Layout, Pick, Quantity, Settings, Stamps,
-    TimeColumns, Unit, quoted,
+use crate::{
+    meter::{
+        Align, DateOrder, Decimal, Fill, Findings, Layout, Pick, Quantity, Settings, Stamps,
+        TimeColumns, Unit,
+        time::{self, MINUTE},
+    },
+    model::{limits, wording::quoted},
+    scenario::error::Place,
 };
-use crate::model::limits;
-use crate::scenario::error::Place;
 
 /// A series in a file: CSV, a workbook, NEM12 or Green Button XML. Only "csv" or "file" is always
 /// needed.

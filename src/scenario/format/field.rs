@@ -8,9 +8,14 @@ use std::marker::PhantomData;
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::de::{Deserialize, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
-use crate::meter::{Choice, Findings, quoted, suggest};
-use crate::model::limits;
-use crate::scenario::error::Place;
+use crate::{
+    meter::{Choice, Findings},
+    model::{
+        limits,
+        wording::{quoted, suggest},
+    },
+    scenario::error::Place,
+};
 
 /// A value as the file has it.
 #[derive(Clone, Debug)]

@@ -7,8 +7,13 @@ pub mod simbench;
 
 use super::ScenarioError;
 use super::draft::{Draft, Heading, Member, Prices};
-use crate::meter::{fold, listed, printable, quoted};
-use crate::model::Scenario;
+use crate::{
+    meter::fold,
+    model::{
+        Scenario,
+        wording::{listed, printable, quoted},
+    },
+};
 
 /// The part of a data set to take, and prices in place of its own.
 #[derive(Clone, Debug, Default)]

@@ -5,9 +5,14 @@ use std::fmt::Display;
 use std::io::Read;
 use std::path::Path;
 
-use crate::meter::number::Cell;
-use crate::meter::time::{self, Moment};
-use crate::meter::{Row, Sheet, quoted};
+use crate::{
+    meter::{
+        Row, Sheet,
+        number::Cell,
+        time::{self, Moment},
+    },
+    model::wording::quoted,
+};
 
 pub struct Records<'a> {
     name: String,

@@ -14,8 +14,13 @@ use super::error::{Place, ScenarioError};
 use super::overview::Overview;
 use super::plan::Planner;
 use super::{load, member_table};
-use crate::meter::{Files, Findings, Sheet, fold, printable, quoted, text, time};
-use crate::model::Scenario;
+use crate::{
+    meter::{Files, Findings, Sheet, fold, text, time},
+    model::{
+        Scenario,
+        wording::{printable, quoted},
+    },
+};
 
 /// One zone for each rule by which many countries change their clocks.
 const ZONES: [&str; 5] =

@@ -6,10 +6,14 @@ use serde_json::{Value, json};
 
 use super::roles::{self, Role};
 use super::sources::{Series, Source};
-use crate::meter::time::{DAY, MINUTE};
-use crate::meter::{fold, quoted};
-use crate::scenario::error::ScenarioError;
-use crate::scenario::format::VERSION;
+use crate::{
+    meter::{
+        fold,
+        time::{DAY, MINUTE},
+    },
+    model::wording::quoted,
+    scenario::{error::ScenarioError, format::VERSION},
+};
 
 /// Prices that stand in until the user gives theirs.
 pub const BUY: f64 = 0.3;

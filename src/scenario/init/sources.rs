@@ -6,11 +6,16 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::roles::{self, Role};
-use crate::meter::names::has_word;
-use crate::meter::survey::{self, Found, Survey};
-use crate::meter::time::DAY;
-use crate::meter::units::Said;
-use crate::meter::{Choice, Layout, Unit, listed};
+use crate::{
+    meter::{
+        Choice, Layout, Unit,
+        names::has_word,
+        survey::{self, Found, Survey},
+        time::DAY,
+        units::Said,
+    },
+    model::wording::listed,
+};
 
 /// One file, or those of one meter's periods.
 pub struct Source {

@@ -12,9 +12,11 @@ use self::calendar::Calendar;
 use self::schema::{Building, Solar};
 use super::records::Records;
 use super::{Converted, Selection};
-use crate::meter::listed;
-use crate::meter::time;
-use crate::scenario::draft::{Heading, Member, Prices, round};
+use crate::{
+    meter::time,
+    model::wording::listed,
+    scenario::draft::{Heading, Member, Prices, round},
+};
 
 /// Each column under the names that CityLearn's releases have given it.
 const LOAD: [&str; 2] = ["non_shiftable_load", "Equipment Electric Power [kWh]"];

@@ -5,9 +5,11 @@ use std::path::Path;
 use serde::{Deserialize, Deserializer, de::Error};
 use serde_json::Value;
 
-use crate::meter::{quoted, text};
-use crate::model::limits;
-use crate::scenario::draft::{Storage, round};
+use crate::{
+    meter::text,
+    model::{limits, wording::quoted},
+    scenario::draft::{Storage, round},
+};
 
 /// The round-trip efficiency of the batteries in the Challenge 2022, for those that state none.
 const ROUND_TRIP: f64 = 0.9;

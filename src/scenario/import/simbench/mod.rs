@@ -10,9 +10,11 @@ use jiff::ToSpan;
 use jiff::tz::TimeZone;
 
 use super::{Converted, Selection};
-use crate::meter::time;
-use crate::meter::{listed, quoted};
-use crate::scenario::draft::{Heading, Member, Prices, Storage, round};
+use crate::{
+    meter::time,
+    model::wording::{listed, quoted},
+    scenario::draft::{Heading, Member, Prices, Storage, round},
+};
 use profiles::{Profiles, STEP, STEP_MINUTES};
 use store::Store;
 

@@ -1,13 +1,18 @@
-//! Users' text inside messages.
+//! Users' text inside messages, tables and pages.
 
 use std::fmt::Display;
 
+/// At most `length` characters of a user's text.
+pub fn excerpt(text: &str, length: usize) -> String {
+    match text.char_indices().nth(length) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.into(),
+    }
+}
+
 /// A user's text in quotes, cut short if it would swamp the message.
 pub fn quoted(text: &str) -> String {
-    match text.char_indices().nth(80) {
-        Some((end, _)) => format!("\"{}…\"", &text[..end]),
-        None => format!("\"{text}\""),
-    }
+    format!("\"{}\"", excerpt(text, 80))
 }
 
 /// The first few of `names`, in quotes.
@@ -31,15 +36,32 @@ pub fn suggest<'a>(name: &str, known: impl Iterator<Item = &'a str> + Clone) -> 
     }
 }
 
-/// `text` without the characters that would steer a terminal or reorder a line.
+/// `text` with those characters spelled out that would steer a terminal, break or reorder a line,
+/// or may not stand in XML.
 pub fn printable(text: impl Display) -> String {
     let mut safe = String::new();
     for c in text.to_string().chars() {
-        if c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
+        if c.is_control()
+            || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+        {
             safe.extend(c.escape_default());
         } else {
             safe.push(c);
         }
     }
     safe
+}
+
+#[cfg(test)]
+mod tests {
+    use super::printable;
+
+    #[test]
+    fn only_what_could_break_a_line_or_a_file_is_spelled_out() {
+        assert_eq!(
+            printable("a\nb\u{1b}\u{2028}\u{202e}\u{ffff}"),
+            r"a\nb\u{1b}\u{2028}\u{202e}\u{ffff}"
+        );
+        assert_eq!(printable("Müller's 家 \"1\""), "Müller's 家 \"1\"");
+    }
 }
