@@ -5,16 +5,20 @@ use std::path::Path;
 
 use jiff::tz::TimeZone;
 
-use super::names::{fold, names_an_id};
-use super::number::Cell;
-use super::series::{self, Selector};
-use super::settings::{Layout, Pick, Quantity};
-use super::table::{self, Meter, Table, Wanted};
-use super::time::HOUR;
-use super::time::axis::{Kind, Rules};
-use super::time::marks::Mark;
-use super::units::{self, Said};
-use crate::model::limits;
+use super::{
+    names::{fold, names_an_id},
+    number::Cell,
+    series::{self, Selector},
+    settings::{Layout, Pick, Quantity},
+    table::{self, Claim, Meter, Table, Wanted},
+    time::{
+        HOUR,
+        axis::{Kind, Rules},
+        marks::Mark,
+    },
+    units::{self, Said},
+};
+use crate::model::{limits, wording::too_many};
 
 /// A column that tells apart the rows of one time.
 pub struct Divider {
@@ -142,11 +146,7 @@ pub fn survey(folder: &Path, layout: &Layout) -> Result<Survey, String> {
         &Wanted { all: true, ..Wanted::default() },
     )?;
     if table.meters.len().saturating_mul(table.value_columns.len()) > limits::BUILDINGS {
-        return Err(format!(
-            "{}: it exceeds the limit of {} series",
-            table.name(),
-            limits::BUILDINGS
-        ));
+        return Err(format!("{}: {}", table.name(), too_many(limits::BUILDINGS, "series")));
     }
     let mut selector = Selector::new(table);
     let (table, mut series) = (selector.table.clone(), Vec::new());
@@ -176,12 +176,7 @@ fn describe(
         step: HOUR,
     };
     let (numbers, own) = (table.columns[&column].clone()?, &table.meters[meter]);
-    let values: Vec<_> = own
-        .rows
-        .iter()
-        .map(|&row| numbers.values[row as usize])
-        .filter(|v| v.is_finite())
-        .collect();
+    let values: Vec<_> = own.values(&numbers).filter(|value| value.is_finite()).collect();
     if values.is_empty() && (own.labels.is_empty() || !numbers.has_numbers()) {
         return Ok(None);
     }
@@ -189,14 +184,12 @@ fn describe(
     let axis = selector.axis(&[meter], rules.clone())?;
     let claims = [Quantity::Energy, Quantity::Price]
         .map(|quantity| series::claim(table, own, column, quantity));
-    let claim = claims.into_iter().flatten().find(|claim| claim.is_firm);
+    let unit = claims.into_iter().flatten().find_map(Claim::firm);
     let steps_by = |step: f64| values.windows(2).all(|pair| pair[1] - pair[0] == step);
     let name = table.header.names[column].clone();
     let is_named = table.header.row.line > 0 || name.parse::<usize>().is_err();
     let is_unique = is_named && table.header.find(&name).is_ok();
-    let is_energy =
-        !matches!(claim.map(|claim| claim.said), Some(Said::Amount(unit)) if unit.is_power());
-    let is_total = is_energy && selector.seems_total(meter, column, &rules);
+    let is_total = !unit.is_some_and(Said::is_power) && selector.seems_total(meter, column, &rules);
     let timed = axis.slots.iter().map(|slot| (slot.start, numbers.values[slot.row as usize]));
     let gains =
         timed.clone().zip(timed.clone().skip(1)).map(|((at, a), (_, b))| (at, (b - a).max(0.0)));
@@ -204,7 +197,7 @@ fn describe(
         column: if is_unique { Pick::Name(name.clone()) } else { Pick::Number(column + 1) },
         name: if table.header.row.line > 0 { name } else { String::new() },
         labels: own.labels.clone(),
-        unit: claim.map(|claim| claim.said),
+        unit,
         hint: claims[0].map(|claim| claim.said),
         is_blank: values.is_empty(),
         has_own_unit: table.says.units.get(&column).is_some_and(|claim| claim.is_firm),

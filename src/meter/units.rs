@@ -1,9 +1,11 @@
 //! Units as headers, titles and ids spell them.
 
-use super::choice::Choice;
-use super::names::{has_word, is_among};
-use super::number::Cell;
-use super::settings::Unit;
+use super::{
+    choice::Choice,
+    names::{has_word, is_among},
+    number::Cell,
+    settings::{Quantity, Unit},
+};
 
 /// What a text says of some values.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,6 +18,18 @@ pub enum Said {
     },
     /// Something else, such as kvarh or m³.
     Other,
+}
+
+impl Said {
+    pub fn is_power(self) -> bool {
+        matches!(self, Self::Amount(unit) if unit.is_power())
+    }
+
+    /// Whether it can be the unit of this `quantity`. Beside a price, a unit of energy is that of
+    /// the readings.
+    pub fn suits(self, quantity: Quantity) -> bool {
+        matches!(self, Self::Price { .. }) == (quantity == Quantity::Price)
+    }
 }
 
 /// A unit within a text.

@@ -36,6 +36,16 @@ pub fn suggest<'a>(name: &str, known: impl Iterator<Item = &'a str> + Clone) -> 
     }
 }
 
+/// Says that a file has more than `limit` of some `things`.
+pub fn too_many(limit: usize, things: &str) -> String {
+    format!("it exceeds the limit of {limit} {things}")
+}
+
+/// The first of several files, and the number of the others.
+pub fn files(first: &str, count: usize) -> String {
+    if count > 1 { format!("{first} and {} more", count - 1) } else { first.into() }
+}
+
 /// `text` with those characters spelled out that would steer a terminal, break or reorder a line,
 /// or may not stand in XML.
 pub fn printable(text: impl Display) -> String {

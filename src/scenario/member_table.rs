@@ -15,7 +15,7 @@ use crate::{
     },
     model::{
         limits,
-        wording::{listed, quoted, suggest},
+        wording::{listed, quoted, suggest, too_many},
     },
 };
 
@@ -194,7 +194,7 @@ fn read_cells(
             continue;
         }
         if rows.len() == limits::BUILDINGS {
-            return Err(format!("it exceeds the limit of {} buildings", limits::BUILDINGS));
+            return Err(too_many(limits::BUILDINGS, "buildings"));
         }
         for (index, column) in figures.iter_mut().enumerate() {
             let text = places[index].map(|place| row.cell(place)).unwrap_or_default();

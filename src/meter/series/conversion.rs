@@ -28,8 +28,7 @@ pub struct Conversion {
 /// The unit that a file gives to a meter's readings in `column`: the most particular of several.
 pub fn claim(table: &Table, meter: &Meter, column: usize, quantity: Quantity) -> Option<Claim> {
     let own = table.says.units.get(&column).copied();
-    // Beside a price, a unit of energy is that of the readings.
-    let is_apt = |said: &Said| matches!(said, Said::Price { .. }) == (quantity == Quantity::Price);
+    let is_apt = |said: &Said| said.suits(quantity);
     let firm = |source| move |said| Claim { said, source, is_firm: true };
     let in_rows = || meter.rows.iter().take(100).find_map(|&row| *table.units.get(row as usize)?);
     let in_id = || {

@@ -16,7 +16,7 @@ use crate::{
         findings::Remarks,
         number::Column,
         settings::{Quantity, Settings},
-        table::Table,
+        table::{Claim, Table},
         time::axis::{Axis, Kind, Rules},
         units::Said,
     },
@@ -92,14 +92,16 @@ impl Selector {
     }
 
     /// Whether a meter's values in `column` look like a running total under the `rules` for those.
-    pub fn is_total(&mut self, meter: usize, column: usize, rules: &Rules) -> bool {
+    fn is_total(&mut self, meter: usize, column: usize, rules: &Rules) -> bool {
         let table = self.table.clone();
         let Some(Ok(column)) = table.columns.get(&column) else { return false };
-        let value = |row: u32| column.values[row as usize];
-        totals::may_be_total(table.meters[meter].rows.iter().map(|&row| value(row)))
+        totals::may_be_total(table.meters[meter].values(column))
             && self.axis(&[meter], rules.clone()).is_ok_and(|axis| {
-                let values =
-                    axis.slots.iter().map(|slot| value(slot.row)).filter(|v| v.is_finite());
+                let values = axis
+                    .slots
+                    .iter()
+                    .map(|slot| column.values[slot.row as usize])
+                    .filter(|v| v.is_finite());
                 totals::is_total(&values.collect::<Vec<_>>(), axis.end() - axis.start())
             })
     }
@@ -108,13 +110,7 @@ impl Selector {
     pub fn seems_total(&mut self, meter: usize, column: usize, rules: &Rules) -> bool {
         let table = self.table.clone();
         let Some(Ok(own)) = table.columns.get(&column) else { return false };
-        let values = || {
-            table.meters[meter]
-                .rows
-                .iter()
-                .map(|&row| own.values[row as usize])
-                .filter(|v| v.is_finite())
-        };
+        let values = || table.meters[meter].values(own).filter(|value| value.is_finite());
         let is_still =
             || values().any(|v| v > 0.0) && (values().is_sorted() || values().rev().is_sorted());
         let mut others =
@@ -140,32 +136,20 @@ impl Selector {
         let claim = |meter: usize, column| {
             conversion::claim(&table, &table.meters[meter], column, settings.quantity)
         };
-        let said =
-            claim(meters[0], columns[0]).filter(|claim| claim.is_firm).map(|claim| claim.said);
-        let is_power = |said| matches!(said, Some(Said::Amount(unit)) if unit.is_power());
-        let is_level = |said| {
-            settings.quantity == Quantity::Price
-                || is_power(settings.unit.map(Said::Amount).or(said))
+        let is_level = |claim: Option<Claim>| {
+            let said = settings.unit.map(Said::Amount).or(claim.and_then(Claim::firm));
+            settings.quantity == Quantity::Price || said.is_some_and(Said::is_power)
         };
         let mut pairs =
             meters.iter().flat_map(|&meter| columns.iter().map(move |&column| (meter, column)));
-        let seems_total = !is_level(said)
+        let seems_total = !is_level(claim(meters[0], columns[0]))
             && table.is_stamped()
             && pairs.any(|(m, c)| self.seems_total(m, c, rules));
         let is_total = settings.cumulative.unwrap_or(seems_total);
         let (path, name) = (table.name(), quoted(&table.header.names[columns[0]]));
-        let in_order = || {
-            table.meters[meters[0]]
-                .rows
-                .iter()
-                .map(|&row| numbers[&columns[0]].values[row as usize])
-        };
-        remarks.warnings.extend(match settings.cumulative {
-            None if seems_total => Some("only rises, and is read as a running total; set \"cumulative\" to true if it is one, or to false"),
-            Some(false) if seems_total => Some("is read per interval, as \"cumulative\" says, though it only rises like a running total"),
-            Some(true) if !totals::may_be_total(in_order()) => Some("is read as a running total, as \"cumulative\" says, though it often falls"),
-            _ => None,
-        }.map(|warning| format!("{path}: {name} {warning}")));
+        let values = table.meters[meters[0]].values(&numbers[&columns[0]]);
+        let doubt = totals::doubt(settings.cumulative, seems_total, values);
+        remarks.warnings.extend(doubt.map(|doubt| format!("{path}: {name} {doubt}")));
 
         // Each register's total goes on by itself, so totals never take turns.
         let walls = |meter: usize| {
@@ -189,13 +173,12 @@ impl Selector {
                 !is_total && claim(meters[0], a) == claim(meters[0], b)
             }) {
                 let claim = claim(meters[0], columns[0]);
-                let kind =
-                    match is_level(claim.filter(|claim| claim.is_firm).map(|claim| claim.said)) {
-                        _ if is_total => Kind::Totals,
-                        true if table.says.has_states => Kind::States,
-                        true => Kind::Levels,
-                        false => Kind::Energies,
-                    };
+                let kind = match is_level(claim) {
+                    _ if is_total => Kind::Totals,
+                    true if table.says.has_states => Kind::States,
+                    true => Kind::Levels,
+                    false => Kind::Energies,
+                };
                 let axis = self.axis(&meters, Rules { kind, ..rules.clone() })?;
                 if let Some(ids) =
                     table.unused_ids.as_ref().filter(|_| axis.is_irregular || axis.holds_states)

@@ -39,6 +39,26 @@ pub fn is_total(values: &[f64], seconds: i64) -> bool {
         && (!is_even || values[0] > 1000.0 * first)
 }
 
+/// What to say of `values` that do or do not seem to be a total, where the scenario has `cumulative`.
+pub fn doubt(
+    cumulative: Option<bool>,
+    seems_total: bool,
+    values: impl Iterator<Item = f64>,
+) -> Option<&'static str> {
+    match cumulative {
+        None if seems_total => Some(
+            "only rises, and is read as a running total; set \"cumulative\" to true if it is one, or to false",
+        ),
+        Some(false) if seems_total => Some(
+            "is read per interval, as \"cumulative\" says, though it only rises like a running total",
+        ),
+        Some(true) if !may_be_total(values) => {
+            Some("is read as a running total, as \"cumulative\" says, though it often falls")
+        }
+        _ => None,
+    }
+}
+
 /// The kWh between each total and the next.
 pub fn differences(mut totals: Vec<Total>, axis: &Axis) -> Timeline {
     // An export register may count downwards.

@@ -118,6 +118,11 @@ impl Header {
         }
     }
 
+    /// The one column that is called `name`, if there is one. A miss costs no search for advice.
+    pub fn column(&self, name: &str) -> Option<usize> {
+        self.has(name).then(|| self.find(name).ok())?
+    }
+
     /// Whether any column is called `name`.
     pub fn has(&self, name: &str) -> bool {
         self.by_folded_name.contains_key(&fold(name))

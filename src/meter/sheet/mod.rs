@@ -10,6 +10,6 @@ mod unpivot;
 mod workbook;
 
 pub use header::Header;
-pub use rows::{Row, Rows};
+pub use rows::{OPEN_QUOTE, Row, Rows};
 pub use source::Source;
 pub use stream::Sheet;

@@ -8,6 +8,9 @@ use csv::ByteRecord;
 use crate::meter::text;
 use crate::model::limits;
 
+/// What to say of a row that [`Rows::ends_in_quotes`].
+pub const OPEN_QUOTE: &str = "a quote (\") is never closed; remove it";
+
 /// A row of cells.
 #[derive(Clone, Default)]
 pub struct Row {

@@ -5,14 +5,18 @@ use std::path::Path;
 
 use encoding_rs::Encoding;
 
-use super::dating::Dating;
-use super::header::Header;
-use super::header_row::{self, Head};
-use super::rows::{Row, Rows};
-use super::source::Source;
-use super::unpivot::Unpivot;
-use crate::meter::number::Cell;
-use crate::model::limits;
+use super::{
+    dating::Dating,
+    header::Header,
+    header_row::{self, Head},
+    rows::{OPEN_QUOTE, Row, Rows},
+    source::Source,
+    unpivot::Unpivot,
+};
+use crate::{
+    meter::number::Cell,
+    model::{limits, wording::too_many},
+};
 
 /// A file of rows whose delimiter and header have been found.
 pub struct Sheet<'a> {
@@ -41,12 +45,8 @@ impl<'a> Sheet<'a> {
     }
 
     /// As [`Sheet::open`], for bytes from anywhere.
-    pub fn new(
-        raw: impl Read + 'a,
-        encoding: Option<&'static Encoding>,
-        wanted: &[&str],
-    ) -> Result<Self, String> {
-        Self::of(Source::new(raw, encoding)?, wanted, false)
+    pub fn new(raw: impl Read + 'a, wanted: &[&str]) -> Result<Self, String> {
+        Self::of(Source::new(raw, None)?, wanted, false)
     }
 
     /// The rows of `source`. If they are `dated`, each is given its date in one cell.
@@ -90,10 +90,7 @@ impl<'a> Sheet<'a> {
                     return Ok(false);
                 }
                 if self.rows.ends_in_quotes() {
-                    return Err(format!(
-                        "line {}: a quote (\") is never closed; remove it",
-                        row.line
-                    ));
+                    return Err(format!("line {}: {OPEN_QUOTE}", row.line));
                 }
                 let is_header = row.texts().eq(self.written.texts());
                 if let (false, Some(unpivot)) = (is_header, &mut self.unpivot) {
@@ -104,7 +101,7 @@ impl<'a> Sheet<'a> {
                 }
             }
             if self.count > limits::CSV_ROWS {
-                return Err(format!("it exceeds the limit of {} rows", limits::CSV_ROWS));
+                return Err(too_many(limits::CSV_ROWS, "rows"));
             }
             return Ok(true);
         }

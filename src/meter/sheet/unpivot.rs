@@ -5,11 +5,12 @@ use std::collections::BTreeMap;
 
 use super::header::Header;
 use super::rows::Row;
-use crate::meter::names::{has_word, names_a_period, names_an_hour};
-use crate::meter::number::Cell;
-use crate::meter::time::marks::period_length;
-use crate::meter::time::{DAY, HOUR, MINUTE, range, stamp};
-use crate::meter::units;
+use crate::meter::{
+    names::{has_word, names_a_period, names_an_hour},
+    number::Cell,
+    time::{DAY, HOUR, MINUTE, marks::period_length, range, show_clock, stamp},
+    units,
+};
 
 /// Turns a wide row into long ones: its other cells, then a time and a value.
 pub struct Unpivot {
@@ -209,11 +210,9 @@ impl DayColumns {
             self.times
                 .extend((1..=HOUR / spacing).map(|k| (column + k as usize, last + k * spacing)));
         }
-        let clock =
-            |at: i64| format!("{:02}:{:02}:{:02}", at / HOUR, at / MINUTE % 60, at % MINUTE);
         let label = |at: i64| match self.are_ranges {
-            true => format!("{} - {}", clock(at), clock(at + spacing)),
-            false => clock(at),
+            true => format!("{} - {}", show_clock(at), show_clock(at + spacing)),
+            false => show_clock(at),
         };
         self.times.iter().map(|&(column, at)| (column, label(at))).collect()
     }

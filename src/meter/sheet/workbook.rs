@@ -11,7 +11,7 @@ use crate::{
         names::fold,
         settings::Pick,
         text,
-        time::{DAY, HOUR, MINUTE, range},
+        time::{DAY, HOUR, range, show_clock},
     },
     model::wording::{listed, quoted, suggest},
 };
@@ -198,12 +198,7 @@ impl Csv {
 fn show(time: &ExcelDateTime) -> String {
     let seconds = (time.as_f64() * DAY as f64).round() as i64;
     if (0..=DAY + HOUR).contains(&seconds) {
-        return format!(
-            "{:02}:{:02}:{:02}",
-            seconds / HOUR,
-            seconds / MINUTE % 60,
-            seconds % MINUTE
-        );
+        return show_clock(seconds);
     }
     if !(0.0..400_000.0).contains(&time.as_f64()) {
         return time.as_f64().to_string();

@@ -15,7 +15,10 @@ use crate::{
         time::{marks::Mark, named::NamedClock},
         units::Said,
     },
-    model::{limits, wording::quoted},
+    model::{
+        limits,
+        wording::{quoted, too_many},
+    },
 };
 
 /// The most kinds of reading that meters may have between them.
@@ -71,10 +74,7 @@ impl Channels {
 }
 
 pub fn check_count(readings: usize) -> Result<(), String> {
-    let limit = limits::CSV_ROWS;
-    (readings <= limit)
-        .then_some(())
-        .ok_or_else(|| format!("it exceeds the limit of {limit} readings"))
+    if readings > limits::CSV_ROWS { Err(too_many(limits::CSV_ROWS, "readings")) } else { Ok(()) }
 }
 
 /// A table with a column for each name of a channel, and with the meters as its ids.
@@ -98,7 +98,7 @@ pub fn table(channels: Channels, layout: &Layout) -> Result<Table, String> {
         let known = names.iter().position(|name| name.eq_ignore_ascii_case(&channel.name));
         let block = known.unwrap_or(names.len());
         if block == CHANNELS {
-            return Err(format!("it exceeds the limit of {CHANNELS} channels"));
+            return Err(too_many(CHANNELS, "channels"));
         }
         names.extend((known.is_none() && !channel.readings.is_empty()).then_some(channel.name));
         for Reading { mark, value, line } in channel.readings {

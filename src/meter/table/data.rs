@@ -4,11 +4,10 @@ use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
 use super::statements::Statements;
-use crate::meter::findings::Remarks;
-use crate::meter::number::Column;
-use crate::meter::sheet::Header;
-use crate::meter::time::marks::Mark;
-use crate::meter::units::Said;
+use crate::{
+    meter::{findings::Remarks, number::Column, sheet::Header, time::marks::Mark, units::Said},
+    model::wording,
+};
 
 /// Rows of readings. There is at least one.
 pub struct Table {
@@ -48,13 +47,17 @@ pub struct Meter {
     pub rows: Vec<u32>,
 }
 
+impl Meter {
+    /// Its cells of a `column`, in the order of the file.
+    pub fn values(&self, column: &Column) -> impl DoubleEndedIterator<Item = f64> {
+        self.rows.iter().map(|&row| column.values[row as usize])
+    }
+}
+
 impl Table {
     /// The first file's path, and the number of the others.
     pub fn name(&self) -> String {
-        match self.files.len() {
-            1 => self.files[0].0.clone(),
-            count => format!("{} and {} more", self.files[0].0, count - 1),
-        }
+        wording::files(&self.files[0].0, self.files.len())
     }
 
     /// The file and the line of `row`, for a message.

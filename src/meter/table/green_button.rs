@@ -54,8 +54,8 @@ struct Feed {
 }
 
 pub fn is_xml(head: &[u8]) -> bool {
-    let start = text::lenient(&head.trim_ascii_start()[..head.trim_ascii_start().len().min(32)])
-        .to_lowercase();
+    let head = head.trim_ascii_start();
+    let start = text::lenient(&head[..head.len().min(32)]).to_lowercase();
     let tag = start.strip_prefix('<').and_then(|tag| tag.split([' ', '>', '\n']).next());
     tag.is_some_and(|tag| {
         tag.starts_with(['?', '!'])

@@ -8,7 +8,7 @@ use crate::{
     meter::{
         number::Cell,
         settings::DateOrder,
-        sheet::{Row, Rows, Source},
+        sheet::{OPEN_QUOTE, Row, Rows, Source},
         time::{DAY, MINUTE, Moment, marks::Mark, named::NamedClock, stamp},
         units::{self, Said},
     },
@@ -48,7 +48,7 @@ pub fn read(source: Source, delimiter: u8, channels: &mut Channels) -> Result<()
     let mut has_begun = false;
     while rows.next(&mut row)? {
         let mut read = || match (&*row.cell(0), &mut open) {
-            _ if rows.ends_in_quotes() => Err("a quote (\") is never closed; remove it".to_owned()),
+            _ if rows.ends_in_quotes() => Err(OPEN_QUOTE.to_owned()),
             ("250", _) => Err("this is NEM13, which has no intervals; ask for NEM12".into()),
             ("200", _) => {
                 open.replace(channel(&row)?).map_or(Ok(()), |(done, _)| channels.push(done))

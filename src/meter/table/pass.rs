@@ -5,13 +5,16 @@ use std::collections::{BTreeMap, HashMap};
 use super::data::Meter;
 use super::plan::Plan;
 use super::strays::Strays;
-use crate::meter::names::fold;
-use crate::meter::number::{Cell, Column, Evidence};
-use crate::meter::sheet::{Row, Sheet};
-use crate::meter::time::range::End;
-use crate::meter::time::stamp::Stamp;
-use crate::meter::units::{self, Said};
-use crate::model::limits;
+use crate::{
+    meter::{
+        names::fold,
+        number::{Cell, Column, Evidence},
+        sheet::{Row, Sheet},
+        time::{range::End, stamp::Stamp},
+        units::{self, Said},
+    },
+    model::{limits, wording::too_many},
+};
 
 /// What the rows so far hold.
 #[derive(Default)]
@@ -57,7 +60,7 @@ impl Meters {
         let index = match self.by_spelling.get(&self.spelling) {
             Some(&index) => index,
             None if self.by_spelling.len() == limits::BUILDINGS => {
-                return Err(format!("it exceeds the limit of {} ids", limits::BUILDINGS));
+                return Err(too_many(limits::BUILDINGS, "ids"));
             }
             None => {
                 let index =
@@ -163,10 +166,10 @@ impl Pass {
         places: &[Option<usize>],
     ) -> Result<(), String> {
         if self.lines.len() == limits::CSV_ROWS {
-            return Err(format!("it exceeds the limit of {} rows", limits::CSV_ROWS));
+            return Err(too_many(limits::CSV_ROWS, "rows"));
         }
         if (self.lines.len() + 1) * self.columns.len() > limits::BUILDING_STEPS {
-            return Err(format!("it exceeds the limit of {} readings", limits::BUILDING_STEPS));
+            return Err(too_many(limits::BUILDING_STEPS, "readings"));
         }
         let id = plan.id.map(|column| row.cell(column));
         if id.as_ref().is_some_and(|id| id.is_empty()) {

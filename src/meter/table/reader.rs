@@ -137,7 +137,7 @@ impl Reader {
             ([_], [only]) => Some(*only),
             _ => None,
         };
-        header.has(name).then(|| header.find(name).ok()).flatten().or(only)
+        header.column(name).or(only)
     }
 
     pub fn finish(mut self, layout: &Layout) -> Result<Table, String> {
@@ -230,11 +230,9 @@ impl Reader {
                 says.ends = says.ends.or(Some("its count from 1"));
             }
         }
-        self.pass.meters.list.iter().for_each(|meter| {
-            if !marks.is_empty() {
-                marks::close_days(marks, &meter.rows)
-            }
-        });
+        if !marks.is_empty() {
+            self.pass.meters.list.iter().for_each(|meter| marks::close_days(marks, &meter.rows));
+        }
         says.has_ranges = 2 * marks.iter().filter(|mark| mark.length > 0).count() > marks.len();
         says.ends = says.ends.or_else(|| marks::run_to_24(marks).then_some("its 24:00"));
         // PVGIS has this spelling to itself. Its hours are in UTC, and stamped when the satellite passed.

@@ -20,6 +20,13 @@ pub struct Claim {
     pub is_firm: bool,
 }
 
+impl Claim {
+    /// The unit, if it can only be that of the values.
+    pub fn firm(self) -> Option<Said> {
+        self.is_firm.then_some(self.said)
+    }
+}
+
 /// Each statement comes with the part of the file that makes it.
 #[derive(Default)]
 pub struct Statements {
@@ -91,9 +98,7 @@ impl Statements {
 
     /// The one unit of a `quantity` that the titles give.
     pub fn title_unit(&self, quantity: Quantity) -> Option<Claim> {
-        let is_price = |said: &Said| matches!(said, Said::Price { .. });
-        let mut units =
-            self.title_units.iter().filter(|said| is_price(said) == (quantity == Quantity::Price));
+        let mut units = self.title_units.iter().filter(|said| said.suits(quantity));
         let said = *units.next()?;
         Some(Claim { said, source: "a title", is_firm: units.all(|other| *other == said) })
     }
@@ -137,7 +142,7 @@ fn legend<'a>(sheet: &Sheet, clause: &'a str) -> Option<(usize, &'a str)> {
     [Some(clause), after_label].into_iter().flatten().find_map(|text| {
         let (name, rest) =
             text.split_at([": ", " in ", " = "].iter().filter_map(|s| text.find(s)).min()?);
-        Some((sheet.header.has(name).then(|| sheet.header.find(name).ok())??, rest))
+        Some((sheet.header.column(name)?, rest))
     })
 }
 

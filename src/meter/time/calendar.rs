@@ -82,3 +82,8 @@ pub fn show_length(seconds: i64) -> String {
         units.into_iter().find(|(size, _)| seconds % size == 0).unwrap_or((1, "second"));
     format!("{} {unit}{}", seconds / size, if seconds == size { "" } else { "s" })
 }
+
+/// So many `seconds` after midnight as `08:15:00`. A long day goes on beyond 24:00.
+pub fn show_clock(seconds: i64) -> String {
+    format!("{:02}:{:02}:{:02}", seconds / HOUR, seconds / MINUTE % 60, seconds % MINUTE)
+}

@@ -13,6 +13,7 @@ pub mod stamp;
 mod typed;
 
 pub use calendar::{
-    DAY, HOUR, MINUTE, Moment, datetime, fixed, midnight, offset_at, show, show_length, timestamp,
+    DAY, HOUR, MINUTE, Moment, datetime, fixed, midnight, offset_at, show, show_clock, show_length,
+    timestamp,
 };
 pub use typed::{moment, zone};

@@ -28,7 +28,7 @@ impl<'a> Records<'a> {
 
     /// As [`Records::open`], for a file in an archive.
     pub fn new(name: String, raw: impl Read + 'a, known: &[&str]) -> Result<Self, String> {
-        Self::with(name, Sheet::new(raw, None, known))
+        Self::with(name, Sheet::new(raw, known))
     }
 
     fn with(name: String, sheet: Result<Sheet<'a>, String>) -> Result<Self, String> {

@@ -14,7 +14,7 @@ use crate::{
         time::DAY,
         units::Said,
     },
-    model::wording::listed,
+    model::wording::{self, listed},
 };
 
 /// One file, or those of one meter's periods.
@@ -207,13 +207,8 @@ impl Source {
             .iter()
             .flat_map(names)
             .filter(|name| !name.is_empty() && seen.insert(*name));
-        let (names, path) = (listed(names), &self.paths[0]);
-        let more = if self.paths.len() > 1 {
-            format!(" and {} more", self.paths.len() - 1)
-        } else {
-            String::new()
-        };
-        if names.is_empty() { format!("{path}{more}") } else { format!("{names} in {path}{more}") }
+        let (names, files) = (listed(names), wording::files(&self.paths[0], self.paths.len()));
+        if names.is_empty() { files } else { format!("{names} in {files}") }
     }
 
     /// Says which of its columns are in none of the series that are `used`.
@@ -232,8 +227,7 @@ impl Source {
 impl Series {
     /// Keeps the one term that is the whole, or else all registers. An energy goes before a power.
     fn keep_one_sum(&mut self) {
-        let is_power =
-            |found: &Found| matches!(found.unit, Some(Said::Amount(unit)) if unit.is_power());
+        let is_power = |found: &Found| found.unit.is_some_and(Said::is_power);
         let is_term = |found: &Found| names(found).any(roles::is_term);
         self.terms.sort_by_key(|found| (found.is_blank, is_power(found), is_term(found)));
         let first = self.terms[0].clone();
