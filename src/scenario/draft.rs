@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde::{Serialize, Serializer};
 
-use super::format::VERSION;
+use super::{format::VERSION, terms::BatteryFigures};
 use crate::meter::time::{DAY, HOUR};
 
 /// Everything in a scenario but its buildings.
@@ -44,7 +44,7 @@ impl Prices {
 pub struct Member {
     pub id: String,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub battery: Option<Storage>,
+    pub battery: Option<BatteryFigures>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tariff: Option<Prices>,
     pub demand_kwh: Vec<f64>,
@@ -60,16 +60,6 @@ pub struct Member {
 #[derive(Serialize)]
 pub struct Issued {
     pub issues: Vec<Vec<f64>>,
-}
-
-/// A battery in the terms of the file.
-#[derive(Clone, Copy, Serialize)]
-pub struct Storage {
-    pub capacity_kwh: f64,
-    pub power_kw: f64,
-    pub charge_efficiency: f64,
-    pub discharge_efficiency: f64,
-    pub initial_kwh: f64,
 }
 
 /// A scenario that is ready to be written. Its members may be made as they are needed.

@@ -45,8 +45,7 @@ impl Scenario {
         changes: &[impl AsRef<str>],
     ) -> Result<(Self, Vec<String>), ScenarioError> {
         let texts: Vec<String> = changes.iter().map(|change| change.as_ref().into()).collect();
-        let changes = texts.iter().map(|text| Change::parse(text).map_err(ScenarioError::new));
-        let (path, changes) = (path.as_ref(), changes.collect::<Result<Vec<_>, _>>()?);
+        let (path, changes) = (path.as_ref(), parse_changes(&texts)?);
         match load(path, &changes) {
             Ok((scenario, notes)) => Ok((Self { changes: texts, ..scenario }, notes)),
             Err(error) if texts.is_empty() => Err(error.in_file(path.display())),
@@ -72,6 +71,10 @@ type Noted = (Scenario, Vec<String>);
 /// The scenario in `json`, whose paths are relative to `folder`.
 pub fn from_text(json: &str, name: &str, folder: &Path) -> Result<Noted, ScenarioError> {
     finish(json::parse(json)?, name, folder, &Amendments::default(), Findings::default())
+}
+
+fn parse_changes(texts: &[String]) -> Result<Vec<Change<'_>>, ScenarioError> {
+    texts.iter().map(|text| Change::parse(text).map_err(ScenarioError::new)).collect()
 }
 
 fn load(path: &Path, changes: &[Change]) -> Result<Noted, ScenarioError> {
@@ -118,8 +121,7 @@ pub fn from_changed_text(
     folder: &Path,
     texts: &[String],
 ) -> Result<Scenario, ScenarioError> {
-    let changes = texts.iter().map(|text| Change::parse(text).map_err(ScenarioError::new));
-    let (changes, mut findings) = (changes.collect::<Result<Vec<_>, _>>()?, Findings::default());
+    let (changes, mut findings) = (parse_changes(texts)?, Findings::default());
     let (spec, amendments) = amend(json::parse(json)?, json, &changes, &mut findings)?;
     let (scenario, _) = finish(spec, "scenario", folder, &amendments, findings)?;
     Ok(Scenario { changes: texts.to_vec(), ..scenario })

@@ -40,7 +40,7 @@ impl Terms {
 }
 
 /// A battery in the units of the file.
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, Default, Serialize)]
 pub struct BatteryFigures {
     pub capacity_kwh: f64,
     pub power_kw: f64,
@@ -59,7 +59,7 @@ fn is_zero(value: &f64) -> bool {
 
 impl BatteryFigures {
     /// The figures of `spec`, unless one is faulty.
-    pub fn check(spec: BatterySpec, place: Place, findings: &mut Findings) -> Option<Self> {
+    pub(super) fn check(spec: BatterySpec, place: Place, findings: &mut Findings) -> Option<Self> {
         let errors = findings.errors();
         spec.unknown.refuse::<BatterySpec>(place, findings);
         let mut figure = |field: Field<f64>, key, check: fn(f64) -> Result<f64, String>| {

@@ -3,7 +3,10 @@
 use super::day::{STEP_HOURS, STEPS_PER_DAY, hill, hour_of, summer};
 use super::dice::Dice;
 use super::sky;
-use crate::scenario::draft::{Member, Storage, round};
+use crate::scenario::{
+    draft::{Member, round},
+    terms::BatteryFigures,
+};
 
 /// A kind of building. Loads are multiples of the building's own size in kW.
 struct Kind {
@@ -89,14 +92,14 @@ pub fn draw(number: usize, sunshine: &[f64], dice: &mut Dice) -> Member {
     member
 }
 
-fn storage(size_kw: f64, panels_kw: f64, dice: &mut Dice) -> Storage {
+fn storage(size_kw: f64, panels_kw: f64, dice: &mut Dice) -> BatteryFigures {
     let capacity_kwh = round(size_kw * dice.between(1.5, 4.0) + panels_kw * dice.size(0.2, 1.2), 1);
     let efficiency = round(dice.between(0.92, 0.98), 2);
-    Storage {
+    BatteryFigures {
         capacity_kwh,
         power_kw: round(capacity_kwh * dice.size(0.25, 1.0), 2),
         charge_efficiency: efficiency,
         discharge_efficiency: efficiency,
-        initial_kwh: 0.0,
+        ..BatteryFigures::default()
     }
 }

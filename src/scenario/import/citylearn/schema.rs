@@ -8,7 +8,7 @@ use serde_json::Value;
 use crate::{
     meter::text,
     model::{limits, wording::quoted},
-    scenario::draft::{Storage, round},
+    scenario::{draft::round, terms::BatteryFigures},
 };
 
 /// The round-trip efficiency of the batteries in the Challenge 2022, for those that state none.
@@ -110,11 +110,11 @@ impl Building {
     }
 
     /// Its battery, unless it has none or that has no size.
-    pub fn battery(&self) -> Option<Storage> {
+    pub fn battery(&self) -> Option<BatteryFigures> {
         let battery = sized(&self.electrical_storage)?;
         let efficiency = battery.efficiency.map_or(ROUND_TRIP, Figure::middle).max(0.0).sqrt();
         let capacity_kwh = battery.capacity?;
-        Some(Storage {
+        Some(BatteryFigures {
             capacity_kwh,
             power_kw: battery.nominal_power?,
             charge_efficiency: efficiency,
@@ -123,6 +123,7 @@ impl Building {
                 1.0 => capacity_kwh,
                 share => round(share * capacity_kwh, 9),
             },
+            ..BatteryFigures::default()
         })
     }
 

@@ -11,10 +11,17 @@ use jiff::tz::TimeZone;
 
 use super::records::Records;
 use super::{Converted, Selection};
-use crate::meter::text;
-use crate::meter::time::{self, DAY};
-use crate::model::limits;
-use crate::scenario::draft::{Heading, Prices, Storage};
+use crate::{
+    meter::{
+        text,
+        time::{self, DAY},
+    },
+    model::limits,
+    scenario::{
+        draft::{Heading, Prices},
+        terms::BatteryFigures,
+    },
+};
 pub use choose::Options;
 use period::{Period, STEP, STEP_MINUTES};
 use site::Site;
@@ -93,7 +100,7 @@ fn companion(folder: &Path, names: &[&str]) -> Option<PathBuf> {
     names.iter().flat_map(places).map(|name| folder.join(name)).find(|path| path.exists())
 }
 
-fn read_batteries(folder: &Path) -> Result<HashMap<String, Storage>, String> {
+fn read_batteries(folder: &Path) -> Result<HashMap<String, BatteryFigures>, String> {
     let names = ["site_id", "capacity", "power", "charge_efficiency", "discharge_efficiency"];
     let path = companion(folder, &["metadata.csv"]).ok_or_else(|| {
         format!("{}: metadata.csv, which lists the sites' batteries, is not here", folder.display())
@@ -102,12 +109,12 @@ fn read_batteries(folder: &Path) -> Result<HashMap<String, Storage>, String> {
     let [id, capacity, power, charge, discharge] = records.columns(names)?;
     let mut batteries = HashMap::new();
     while records.advance()? {
-        let battery = Storage {
+        let battery = BatteryFigures {
             capacity_kwh: records.number(capacity)?,
             power_kw: records.number(power)?,
             charge_efficiency: records.number(charge)?,
             discharge_efficiency: records.number(discharge)?,
-            initial_kwh: 0.0,
+            ..BatteryFigures::default()
         };
         batteries.insert(records.number(id)?.to_string(), battery);
     }

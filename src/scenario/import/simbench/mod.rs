@@ -13,7 +13,10 @@ use super::{Converted, Selection};
 use crate::{
     meter::time,
     model::wording::{listed, quoted},
-    scenario::draft::{Heading, Member, Prices, Storage, round},
+    scenario::{
+        draft::{Heading, Member, Prices, round},
+        terms::BatteryFigures,
+    },
 };
 use profiles::{Profiles, STEP, STEP_MINUTES};
 use store::Store;
@@ -55,7 +58,7 @@ struct Node {
     id: String,
     loads: Vec<Device>,
     generators: Vec<Device>,
-    battery: Option<Storage>,
+    battery: Option<BatteryFigures>,
 }
 
 /// A grid from the wheel or the folder at `path`.
@@ -184,7 +187,7 @@ fn read_nodes(store: &mut Store, loads: Vec<Device>, subnet: &str) -> Result<Vec
                 let (kwh, kw) = (records.number(energy)? * 1e3, records.number(power)? * 1e3);
                 let battery = &mut node(&mut nodes, &records.text(at)).battery;
                 *battery = Some(joined(
-                    *battery,
+                    battery.unwrap_or_default(),
                     kwh,
                     kw,
                     records.number(efficiency)?,
@@ -197,21 +200,19 @@ fn read_nodes(store: &mut Store, loads: Vec<Device>, subnet: &str) -> Result<Vec
 }
 
 /// A store that is charged to the share `level`, as one battery with any `other` at its node.
-fn joined(other: Option<Storage>, kwh: f64, kw: f64, efficiency: f64, level: f64) -> Storage {
-    let (other_kwh, other_kw, other_initial) = other
-        .map_or((0.0, 0.0, 0.0), |other| (other.capacity_kwh, other.power_kw, other.initial_kwh));
-    let efficiency = match other {
-        Some(other) if other_kwh > 0.0 => {
-            (other.charge_efficiency * other_kwh + efficiency * kwh) / (other_kwh + kwh)
-        }
-        _ => efficiency,
+fn joined(other: BatteryFigures, kwh: f64, kw: f64, efficiency: f64, level: f64) -> BatteryFigures {
+    let capacity_kwh = other.capacity_kwh + kwh;
+    let efficiency = match other.capacity_kwh > 0.0 {
+        true => (other.charge_efficiency * other.capacity_kwh + efficiency * kwh) / capacity_kwh,
+        false => efficiency,
     };
-    Storage {
-        capacity_kwh: round(other_kwh + kwh, 8),
-        power_kw: round(other_kw + kw, 8),
+    BatteryFigures {
+        capacity_kwh: round(capacity_kwh, 8),
+        power_kw: round(other.power_kw + kw, 8),
         charge_efficiency: round(efficiency, 8),
         discharge_efficiency: round(efficiency, 8),
-        initial_kwh: round(other_initial + level * kwh, 8),
+        initial_kwh: round(other.initial_kwh + level * kwh, 8),
+        ..BatteryFigures::default()
     }
 }
 
