@@ -82,12 +82,15 @@ fn answer(
             "The centralised scheme, one coalition of everybody, is the yardstick and is not ranked."
         }
     };
-    let share = |share: Option<f64>| share.map_or("–".into(), words::percent);
-    let losers = words::fixed(best.worse_off as f64, 0);
+    let losers = words::whole(best.worse_off);
     let of_all = format!("of {}", words::count(buildings, "building"));
     page.tiles = vec![
         Tile::new("Cost", money.amount(best.cost), format!("under {scheme}")),
-        Tile::new("Saving", share(best.relative_saving), "against everybody alone".into()),
+        Tile::new(
+            "Saving",
+            words::percent_or_dash(best.relative_saving),
+            "against everybody alone".into(),
+        ),
         Tile { is_alarming: best.worse_off > 0, ..Tile::new("Worse off", losers, of_all) },
     ];
     page.tiles.splice(2..2, split.map(|split| split.tile(money)));
@@ -98,9 +101,7 @@ fn table(comparison: &Comparison, money: &Money) -> Markup {
     let cost = |entry: &Entry| Some(entry.outcome.measures()?.cost);
     let table = table.amounts(&format!("Cost ({})", money.unit()), money, cost);
     let table = figures_of(table, money, |entry| entry.outcome.measures())
-        .column("Messages", |entry| {
-            Some(words::fixed(entry.outcome.measures()?.messages as f64, 0))
-        })
+        .column("Messages", |entry| Some(words::whole(entry.outcome.measures()?.messages as usize)))
         .column("Of the centralised saving", |entry| entry.share_of_centralised.map(words::percent))
         .notes(|entry| remark(&entry.outcome));
     html! { (table) }
@@ -118,7 +119,7 @@ pub fn figures_of<'a, T>(
         .gains("Over the key", money, |item| Some(Split::of(of(item)?)?.over_key))
         .bars(|item| Some(Split::of(of(item)?)?.over_key))
         .flagged("Buildings worse off", |item| {
-            of(item).map(|m| (words::fixed(m.worse_off as f64, 0), m.worse_off > 0))
+            of(item).map(|m| (words::whole(m.worse_off), m.worse_off > 0))
         })
         .column("ADMM iterations per step", |item| {
             Some(words::fixed(of(item)?.admm_iterations_per_step, 1))
@@ -152,7 +153,7 @@ fn effort(finished: &[(&Entry, &Measures)], money: &Money) -> Chart {
         let tip = format!(
             "{name}\nSaving\t{}\nMessages\t{}\nADMM iterations per step\t{}",
             money.amount(measures.saving),
-            words::fixed(measures.messages as f64, 0),
+            words::whole(measures.messages as usize),
             words::fixed(measures.admm_iterations_per_step, 1)
         );
         chart.dot((measures.messages as f64, measures.saving), colour, style, &tip);

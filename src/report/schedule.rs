@@ -20,6 +20,18 @@ pub fn inert(text: &str) -> Cow<'_, str> {
     if is_active { format!("'{text}").into() } else { text.into() }
 }
 
+/// Writes `values` at full precision, and ends the row.
+pub fn end_row(
+    csv: &mut csv::Writer<impl Write>,
+    values: impl IntoIterator<Item = f64>,
+) -> csv::Result<()> {
+    let mut number = zmij::Buffer::new();
+    for value in values {
+        csv.write_field(if value == 0.0 { "0" } else { number.format(value) })?;
+    }
+    csv.write_record(None::<&[u8]>)
+}
+
 /// A row's energies and money, in the order of their columns.
 pub fn figures(row: &Row) -> [f64; 16] {
     [
@@ -62,16 +74,12 @@ impl<'a, W: Write> Schedule<'a, W> {
         let Some(&Row { step, .. }) = rows.first() else { return Ok(()) };
         let time =
             self.scenario.time(step).map(|time| time.strftime("%Y-%m-%dT%H:%M:%S%:z").to_string());
-        let (step, time, mut number) =
-            (step.to_string(), time.unwrap_or_default(), zmij::Buffer::new());
+        let (step, time) = (step.to_string(), time.unwrap_or_default());
         for row in rows {
             for text in [&step[..], &time, &self.ids[row.building], &self.ids[row.coalition]] {
                 self.csv.write_field(text)?;
             }
-            for value in figures(row) {
-                self.csv.write_field(if value == 0.0 { "0" } else { number.format(value) })?;
-            }
-            self.csv.write_record(None::<&[u8]>)?;
+            end_row(&mut self.csv, figures(row))?;
         }
         Ok(())
     }

@@ -46,7 +46,7 @@ impl<'a> Spread<'a> {
     pub fn left_out(&self) -> String {
         match self.others {
             0 => String::new(),
-            others => format!("; {} more changed by over 100%", words::fixed(others as f64, 0)),
+            others => format!("; {} more changed by over 100%", words::whole(others)),
         }
     }
 }

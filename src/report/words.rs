@@ -10,12 +10,18 @@ const NAME: usize = 48;
 /// How a moment is written: `15 Jun 2016 12:00`.
 pub const TIME: &str = "%-d %b %Y %H:%M";
 
-/// `1,234.50`, with a true minus sign, and none on a value that rounds to zero.
+/// `-1234.50`, as programs read it, with no sign on a value that rounds to zero.
+pub fn bare(value: f64, decimals: usize) -> String {
+    let text = format!("{value:.decimals$}");
+    if text.contains(|digit| matches!(digit, '1'..='9')) { text } else { text.replace('-', "") }
+}
+
+/// The same for a page: `−1,234.50`.
 pub fn fixed(value: f64, decimals: usize) -> String {
-    let text = format!("{:.decimals$}", value.abs());
+    let text = bare(value, decimals);
+    let (sign, text) = text.strip_prefix('-').map_or(("", &*text), |size| ("−", size));
     let (whole, fraction) = text.split_at(text.find('.').unwrap_or(text.len()));
-    let is_negative = value < 0.0 && text.bytes().any(|digit| (b'1'..=b'9').contains(&digit));
-    let mut grouped = String::from(if is_negative { "−" } else { "" });
+    let mut grouped = String::from(sign);
     for (place, digit) in whole.chars().enumerate() {
         if place > 0 && (whole.len() - place).is_multiple_of(3) {
             grouped.push(',');
@@ -23,6 +29,11 @@ pub fn fixed(value: f64, decimals: usize) -> String {
         grouped.push(digit);
     }
     grouped + fraction
+}
+
+/// `1,200`.
+pub fn whole(number: usize) -> String {
+    fixed(number as f64, 0)
 }
 
 /// Three significant digits or all whole ones, and at most six decimals.
@@ -37,9 +48,14 @@ pub fn percent(share: f64) -> String {
     fixed(100.0 * share, 1) + "%"
 }
 
+/// The same, or a dash where there is no share.
+pub fn percent_or_dash(share: Option<f64>) -> String {
+    share.map_or("–".into(), percent)
+}
+
 /// `1 step` or `1,200 steps`.
 pub fn count(number: usize, noun: &str) -> String {
-    format!("{} {noun}{}", fixed(number as f64, 0), if number == 1 { "" } else { "s" })
+    format!("{} {noun}{}", whole(number), if number == 1 { "" } else { "s" })
 }
 
 /// `15 minutes`, `1 hour` or `2 days`.
@@ -112,8 +128,7 @@ impl Money {
 
     /// The bare number.
     pub fn number(&self, amount: f64) -> String {
-        let text = fixed(amount, self.decimals);
-        if self.is_plain { ascii(&text).replace(',', "") } else { text }
+        if self.is_plain { bare(amount, self.decimals) } else { fixed(amount, self.decimals) }
     }
 
     /// The number and the currency.

@@ -3,7 +3,10 @@
 use std::io::{self, Write};
 
 use super::{Month, account::ITEMS};
-use crate::{model::Scenario, report::schedule::inert};
+use crate::{
+    model::Scenario,
+    report::schedule::{end_row, inert},
+};
 
 const FIRST: [&str; 7] =
     ["building", "month", "days", "bill", "baseline_cost", "key_cost", "saving"];
@@ -29,20 +32,12 @@ impl<'a, W: Write> MonthSheet<'a, W> {
     /// Appends a month that has just ended.
     pub fn add(&mut self, month: &Month) -> io::Result<()> {
         let name = month.start.as_ref().map(|start| start.strftime("%Y-%m").to_string());
-        let mut number = zmij::Buffer::new();
         for (id, own) in self.scenario.building_ids().zip(&month.members) {
             self.csv.write_field(&*inert(id))?;
             self.csv.write_field(name.as_deref().unwrap_or_default())?;
             let first = [month.days, own.bill, own.baseline_cost, own.key_cost, own.saving()];
-            for value in first.into_iter().chain(own.items).chain([
-                own.bought,
-                own.sold,
-                own.received,
-                own.given,
-            ]) {
-                self.csv.write_field(if value == 0.0 { "0" } else { number.format(value) })?;
-            }
-            self.csv.write_record(None::<&[u8]>)?;
+            let energies = [own.bought, own.sold, own.received, own.given];
+            end_row(&mut self.csv, first.into_iter().chain(own.items).chain(energies))?;
         }
         self.csv.flush()
     }

@@ -141,8 +141,8 @@ pub fn leakage_tables(leakage: &Leakage, each_building: bool) -> String {
             ("In a sum", |f| f.unattributed.to_string()),
             ("Error kWh", |f| format!("{:.3}", f.error_kwh)),
             ("Blind kWh", |f| format!("{:.3}", f.blind_error_kwh)),
-            ("Leak", |f| f.leak.map_or("–".into(), words::percent)),
-            ("Beyond total", |f| f.leak_beyond_total.map_or("–".into(), words::percent)),
+            ("Leak", |f| words::percent_or_dash(f.leak)),
+            ("Beyond total", |f| words::percent_or_dash(f.leak_beyond_total)),
         ],
     );
     let batteries = part(

@@ -2,6 +2,7 @@
 
 mod table;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use maud::{DOCTYPE, Markup, PreEscaped, Render, html};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
@@ -57,7 +58,7 @@ impl Page<'_> {
         // Should a user's text ever get past the escaping, it could neither run nor load anything.
         let policy = format!(
             "default-src 'none'; style-src 'unsafe-inline'; img-src data:; script-src 'sha256-{}'",
-            base64(&Sha256::digest(SCRIPT.replace("\r\n", "\n")))
+            BASE64_STANDARD.encode(Sha256::digest(SCRIPT.replace("\r\n", "\n")))
         );
         let page = html! {
             (DOCTYPE)
@@ -165,24 +166,4 @@ pub fn common_settings<'a>(
 pub fn data(value: &impl Serialize) -> Markup {
     let json = serde_json::to_string(value).unwrap_or_default().replace('<', "\\u003c");
     html! { script type="application/json" { (PreEscaped(json)) } }
-}
-
-/// RFC 4648, with padding.
-pub fn base64(bytes: &[u8]) -> String {
-    const DIGITS: &[u8] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    let quartet = |chunk: &[u8]| {
-        let bits = (0..3).fold(0, |bits, k| bits << 8 | usize::from(*chunk.get(k).unwrap_or(&0)));
-        let digit = |k: usize| char::from(DIGITS[bits >> (18 - 6 * k) & 63]);
-        [0, 1, 2, 3].map(|k| if k <= chunk.len() { digit(k) } else { '=' })
-    };
-    bytes.chunks(3).flat_map(quartet).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn base64_matches_the_examples_of_its_standard() {
-        let encoded = ["", "f", "fo", "foo", "foobar"].map(|text| super::base64(text.as_bytes()));
-        assert_eq!(encoded, ["", "Zg==", "Zm8=", "Zm9v", "Zm9vYmFy"]);
-    }
 }

@@ -47,9 +47,10 @@ fn height(rows: usize) -> usize {
 /// An empty chart with a row for each band of buildings.
 fn map(digest: &Digest<'_>, title: &str) -> (Chart, Hover) {
     let (ids, band) = (digest.scenario.building_ids(), digest.band);
-    let (buildings, number) = (ids.len(), |number: usize| words::fixed(number as f64, 0));
-    let range =
-        |first: usize| format!("{}–{}", number(first + 1), number(buildings.min(first + band)));
+    let buildings = ids.len();
+    let range = |first: usize| {
+        format!("{}–{}", words::whole(first + 1), words::whole(buildings.min(first + band)))
+    };
     let (label, names): (_, Vec<_>) = match band {
         1 => ("Building", ids.map(words::name).collect()),
         _ => ("Buildings, in file order", (0..buildings).step_by(band).map(range).collect()),

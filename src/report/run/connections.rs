@@ -20,9 +20,8 @@ pub fn section(summary: &Summary, scenario: &Scenario) -> Markup {
     let affected: Vec<_> = over.iter().copied().chain(curtailing).collect();
     let (shown, hidden) = affected.split_at(affected.len().min(ROWS));
     let curtailed = summary.curtailed_kwh.filter(|kwh| *kwh > 0.0);
-    let steps = |bill: &&Bill| {
-        (!over.is_empty()).then(|| words::fixed(bill.steps_over_limit.len() as f64, 0))
-    };
+    let steps =
+        |bill: &&Bill| (!over.is_empty()).then(|| words::whole(bill.steps_over_limit.len()));
     let table = Table::new(shown, "Building", |bill| words::name(&bill.id))
         .column("Curtailed (kWh)", |bill| curtailed.and(bill.curtailed_kwh).map(words::brief))
         .column("Steps over its limit", steps)

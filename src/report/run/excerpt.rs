@@ -2,6 +2,7 @@
 
 use std::{io::Write, sync::Arc};
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use flate2::{Compression, write::DeflateEncoder};
 use maud::{Markup, html};
 use serde_json::json;
@@ -60,7 +61,7 @@ impl Excerpt {
         let mut encoder = DeflateEncoder::new(Vec::new(), Compression::new(2));
         // Memory takes every write.
         let _ = encoder.write_all(sequences.json().as_bytes());
-        let packed = page::base64(&encoder.finish().unwrap_or_default());
+        let packed = BASE64_STANDARD.encode(encoder.finish().unwrap_or_default());
         self.steps.push(Step { number, coalitions: sequences.coalitions(), packed });
         while self.steps.len() > 1
             && self.steps.iter().map(|s| s.packed.len()).sum::<usize>() > ROOM

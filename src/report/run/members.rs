@@ -33,7 +33,7 @@ fn shown<'a>(ranked: &[&'a Bill]) -> (Vec<&'a Bill>, String) {
 }
 
 fn percent(share: Option<f64>) -> Option<String> {
-    Some(share.map_or("–".into(), words::percent))
+    Some(words::percent_or_dash(share))
 }
 
 /// Each member's saving, and how evenly they are spread.
@@ -54,7 +54,7 @@ pub fn savings(summary: &Summary, money: &Money) -> Markup {
                 "Members saved " (spread.range()) " of their bills alone, with a median of "
                 (words::percent(spread.median())) (spread.left_out()) ". "
                 @if let half @ 1.. = spread::half_went_to(&ranked) {
-                    "Half of all that was gained went to " (words::fixed(half as f64, 0)) " of the "
+                    "Half of all that was gained went to " (words::whole(half)) " of the "
                     (words::count(ranked.len(), "member")) "."
                 }
             }

@@ -146,7 +146,7 @@ impl Report<'_> {
         html! {
             p {
                 "Summed over the steps: " (words::count(summary.coalitions as usize, "coalition"))
-                " applied and " (words::fixed(summary.dissolved as f64, 0)) " dissolved. "
+                " applied and " (words::whole(summary.dissolved as usize)) " dissolved. "
                 (held_back)
                 @if summary.coalitions > 0 { "The largest had " (words::count(summary.largest_coalition, "member")) ". " }
                 @if let Some(share) = summary.stability {

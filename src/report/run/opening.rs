@@ -81,7 +81,7 @@ pub fn tiles(summary: &Summary, money: &Money) -> Vec<Tile> {
     let losers = summary.losers().count();
     let mut of_all = format!("of {}", words::count(summary.bills.len(), "building"));
     if let Some(behind @ 1..) = key::behind(summary, money) {
-        of_all += &format!(" (against the key: {})", words::fixed(behind as f64, 0));
+        of_all += &format!(" (against the key: {})", words::whole(behind));
     }
     let tiles = [
         Some(Tile::new("Cost", money.amount(summary.cost), "all that left the community".into())),
@@ -89,7 +89,7 @@ pub fn tiles(summary: &Summary, money: &Money) -> Vec<Tile> {
         Split::of_run(summary).map(|split| split.tile(money)),
         Some(Tile {
             is_alarming: losers > 0,
-            ..Tile::new("Worse off than alone", words::fixed(losers as f64, 0), of_all)
+            ..Tile::new("Worse off than alone", words::whole(losers), of_all)
         }),
     ];
     tiles.into_iter().flatten().collect()

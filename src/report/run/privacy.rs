@@ -127,7 +127,7 @@ fn routes(transcript: &Transcript) -> Markup {
                 @for (&(to, from, kind), &count) in &transcript.routes { @if to == receiver { tr {
                     th { (to.name()) } td { (from.name()) } td { code { (CATALOGUE[kind].name) } }
                     td { (CATALOGUE[kind].doc.replace('`', "")) }
-                    td.number { (words::fixed(count as f64, 0)) }
+                    td.number { (words::whole(count as usize)) }
                 } } }
             } }
         } }

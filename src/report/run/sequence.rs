@@ -159,7 +159,7 @@ impl Sequences {
         let names: Vec<_> = members.iter().take(LANES).map(name).collect();
         match members.len() - names.len() {
             0 => names.join(", "),
-            more => format!("{} and {} more", names.join(", "), words::fixed(more as f64, 0)),
+            more => format!("{} and {} more", names.join(", "), words::whole(more)),
         }
     }
 

@@ -11,7 +11,7 @@ use super::{
 use crate::{
     experiment::study::{Comparison, Entry, Exposure, Leak, Measures, Outcome, Record, Sweep},
     model::Scheme,
-    report::key::Split,
+    report::{key::Split, words::bare},
 };
 
 const KEY: &str = "By the key: what the grid operator's pro-rata key saves anyway. \
@@ -79,7 +79,7 @@ pub fn sweep_table(sweep: &Sweep, records: &[Record], style: Style, most: usize)
         Column::numbers(heading, means.iter().map(|mean| cell(mean).unwrap_or_default()))
     };
     let has_seeds = runs.place("seed").is_some();
-    let spread = |cost: f64, mean: &Mean<'_>| (mean.seeds > 1).then(|| fixed(cost, figures.digits));
+    let spread = |cost: f64, mean: &Mean<'_>| (mean.seeds > 1).then(|| bare(cost, figures.digits));
     columns.extend([
         column("Seeds", &|mean| has_seeds.then(|| mean.seeds.to_string())),
         column("Rank", &|mean| Some(mean.rank?.to_string())),
@@ -146,7 +146,7 @@ fn label(scheme: Scheme, outcome: &Outcome) -> String {
 }
 
 fn percent(share: Option<f64>) -> String {
-    share.map(|share| fixed(100.0 * share, 1) + "%").unwrap_or_default()
+    share.map(|share| bare(100.0 * share, 1) + "%").unwrap_or_default()
 }
 
 /// A share of the readings. One among thousands must not read as none, nor one short as all.
@@ -156,12 +156,6 @@ pub fn exact_share(share: Option<f64>) -> String {
         Some(share) if share > 0.999 && share < 1.0 => ">99.9%".into(),
         share => percent(share),
     }
-}
-
-/// So many decimals, and no minus sign on what rounds to zero.
-fn fixed(value: f64, digits: usize) -> String {
-    let text = format!("{value:.digits$}");
-    if text.contains(|c| matches!(c, '1'..='9')) { text } else { text.replace('-', "") }
 }
 
 /// The columns that both tables have.
@@ -188,17 +182,17 @@ impl<'a> Figures<'a> {
     }
 
     fn cost(&self) -> Column {
-        self.column("Cost", |m| fixed(m.cost, self.digits))
+        self.column("Cost", |m| bare(m.cost, self.digits))
     }
 
     fn savings(&self) -> [Column; 3] {
         let part = |heading, pick: fn(Split) -> f64| {
             self.column(heading, |m| {
-                Split::of(m).map(|split| fixed(pick(split), self.digits)).unwrap_or_default()
+                Split::of(m).map(|split| bare(pick(split), self.digits)).unwrap_or_default()
             })
         };
         [
-            self.column("Saving", |m| fixed(m.saving, self.digits)),
+            self.column("Saving", |m| bare(m.saving, self.digits)),
             part("By the key", |split| split.by_key),
             part("Over the key", |split| split.over_key),
         ]
@@ -211,7 +205,7 @@ impl<'a> Figures<'a> {
     fn burden(&self) -> [Column; 2] {
         [
             self.column("Worse off", |m| m.worse_off.to_string()),
-            self.column("ADMM/step", |m| fixed(m.admm_iterations_per_step, 1)),
+            self.column("ADMM/step", |m| bare(m.admm_iterations_per_step, 1)),
         ]
     }
 
@@ -228,7 +222,7 @@ impl<'a> Figures<'a> {
 
     /// Markdown has no times, so that a table in a document comes out the same when it is remade.
     fn time_and_notes(&self, style: Style) -> impl Iterator<Item = Column> {
-        let time = (style == Style::Text).then(|| self.column("Seconds", |m| fixed(m.seconds, 3)));
+        let time = (style == Style::Text).then(|| self.column("Seconds", |m| bare(m.seconds, 3)));
         let notes = self.outcomes.iter().map(|outcome| self.note(outcome));
         time.into_iter().chain([Column::words("Note", notes)])
     }
@@ -242,7 +236,7 @@ impl<'a> Figures<'a> {
         };
         let gap = measures.gap.filter(|_| measures.optimal == Some(false));
         let notes = [
-            gap.map(|gap| format!("not proven, gap {}", fixed(gap, self.digits + 2))),
+            gap.map(|gap| format!("not proven, gap {}", bare(gap, self.digits + 2))),
             (measures.unconverged > 0)
                 .then(|| format!("{} solves stopped at --max-iterations", measures.unconverged)),
         ];

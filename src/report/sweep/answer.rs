@@ -44,7 +44,7 @@ pub fn give(page: &mut Page<'_>, runs: &Runs<'_>, cases: &[Vec<Mean<'_>>]) {
     }
     let tally = |label, part: usize, whole: usize, is_alarming| {
         let detail = format!("of {}", words::count(whole, "run"));
-        Tile { is_alarming, ..Tile::new(label, words::fixed(part as f64, 0), detail) }
+        Tile { is_alarming, ..Tile::new(label, words::whole(part), detail) }
     };
     let finished = runs.finished().count();
     let harmful = runs.finished().filter(|(_, measures)| measures.worse_off > 0).count();

@@ -34,7 +34,7 @@ pub fn charts(runs: &Runs<'_>) -> Vec<Chart> {
                 "{name}\nSaving\t{}%\nError removed\t{}\nReadings recovered exactly\t{}",
                 words::fixed(saving, 2),
                 words::percent(known),
-                exact.map_or("–".into(), words::percent)
+                words::percent_or_dash(exact)
             );
             Some((k, (100.0 * known, saving), tip))
         };
