@@ -30,8 +30,7 @@ impl Volume {
     /// The content of a field, which has a `shape` if the protocol knows it.
     fn of(value: &Plain<'_>, shape: Option<Shape>) -> Self {
         let mut volume = Self::default();
-        let is_whole = matches!(shape, Some(Shape::Count | Shape::Members | Shape::Groups));
-        volume.take_in(value, if is_whole { 4 } else { 8 });
+        volume.take_in(value, if shape.is_some_and(Shape::is_whole) { 4 } else { 8 });
         volume
     }
 

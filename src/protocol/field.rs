@@ -36,6 +36,13 @@ pub enum Shape {
     Model,
 }
 
+impl Shape {
+    /// Whether its numbers are whole ones.
+    pub fn is_whole(self) -> bool {
+        matches!(self, Self::Count | Self::Members | Self::Groups)
+    }
+}
+
 /// A value that a message can carry.
 pub trait Field {
     /// Its JSON form.

@@ -90,8 +90,11 @@ pub struct Plan {
 impl Clone for Plan {
     #[inline]
     fn clone(&self) -> Self {
-        let [change, draw] = [Steps::from_slice(&self.change), Steps::from_slice(&self.draw)];
-        Self { change, draw, wear: self.wear }
+        Self {
+            change: Steps::from_slice(&self.change),
+            draw: Steps::from_slice(&self.draw),
+            wear: self.wear,
+        }
     }
 }
 

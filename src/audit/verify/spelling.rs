@@ -5,7 +5,7 @@ use serde_json::{Map, Value};
 use crate::{
     log::{Header, Plain, chain},
     model::wording::excerpt,
-    protocol::{Field, Json, Kind, Shape},
+    protocol::{Field, Json, Kind},
 };
 
 /// Checks that `text`, which is `line`, is as the log's writer spells it. `scratch` is overwritten.
@@ -55,9 +55,7 @@ pub fn fields(kind: &Kind, payload: &Plain<'_>) -> Result<(), String> {
             return Err(format!("the field `{name}` is out of its order"));
         }
         earliest = place;
-        let is_whole =
-            matches!(kind.fields[place].2, Shape::Count | Shape::Members | Shape::Groups);
-        if !is_whole && has_count(value) {
+        if !kind.fields[place].2.is_whole() && has_count(value) {
             return Err(format!("`{name}` has a number that is spelt without its `.0`"));
         }
     }

@@ -51,7 +51,7 @@ impl Settings {
     }
 
     /// `value` in the form in which the option `name` stores it, or else how to write one.
-    pub fn normalise(name: &str, value: Value) -> Result<Value, String> {
+    fn normalise(name: &str, value: Value) -> Result<Value, String> {
         if name == "horizon" {
             let text = value.as_str().map_or_else(|| value.to_string(), String::from);
             return Ok(match text.parse()? {
@@ -74,7 +74,7 @@ impl Settings {
         })
     }
 
-    /// Gives the option `name` a value from [`Self::parse`] or [`Self::normalise`].
+    /// Gives the option `name` a value from [`Self::parse`].
     pub fn set(&mut self, name: &str, value: Value) {
         if name == "forecast" {
             self.given.remove("own_forecasts");

@@ -124,8 +124,8 @@ impl Session<'_> {
         let has_sides = commons.market.has_own_tariffs;
         let mut imbalance = None;
         let mut turns = match memory {
-            Some((before, imbalance)) => {
-                admm.go_on_from(before, imbalance.as_deref());
+            Some((dual, last_imbalance)) => {
+                admm.go_on_from(dual, last_imbalance.as_deref());
                 1
             }
             None if !has_sides => 1,
