@@ -28,9 +28,15 @@ PATIENCE = 0.7
 class Hooks:
     """What `src/python/host.rs` reads."""
 
-    warn: Callable[[str], None]
     progress: Callable[[float], object]
     rule: tuple[str, Callable[[bytes, bytes, bytes], float]] | None
+
+    warn = staticmethod(warn)
+
+    @staticmethod
+    def note(message: str) -> None:
+        """Writes to Python's standard error, which in a notebook is not that of the process."""
+        print(message, file=sys.stderr)
 
 
 @contextmanager
@@ -38,15 +44,15 @@ def hooks(progress: Progress, pair_value: PairValue | None = None) -> Iterator[H
     """The hooks for one command."""
     rule = None if pair_value is None else checked(pair_value)
     if callable(progress):
-        yield Hooks(warn, progress, rule)
+        yield Hooks(progress, rule)
         progress(1.0)
     elif progress or (progress is None and is_watched()):
         layout = "{percentage:3.0f}%|{bar}| {remaining} left"
         delay = 0 if progress else PATIENCE
         with tqdm(total=1.0, bar_format=layout, delay=delay, leave=False, smoothing=0) as bar:
-            yield Hooks(warn, lambda share: bar.update(share - bar.n), rule)
+            yield Hooks(lambda share: bar.update(share - bar.n), rule)
     else:
-        yield Hooks(warn, lambda _: None, rule)
+        yield Hooks(lambda _: None, rule)
 
 
 def is_watched() -> bool:

@@ -14,6 +14,9 @@ pub trait Caller: Sync {
     /// Takes a warning.
     fn warn(&self, message: String);
 
+    /// Takes a line that is worth knowing, and no cause for concern.
+    fn note(&self, message: String);
+
     /// Takes the share of the work that is done, from 0 to 1.
     fn progress(&self, share: f64);
 
@@ -37,6 +40,10 @@ impl Caller for Progress {
     fn warn(&self, message: String) {
         self.clear();
         console::warn(message);
+    }
+
+    fn note(&self, message: String) {
+        console::note(message);
     }
 
     fn progress(&self, share: f64) {

@@ -3,23 +3,24 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use serde::Serialize;
 
 use super::{
     Failure,
     caller::Caller,
+    json,
     options::{Extent, Given},
     output::{self, Draft, Figures, Progress},
     print,
     secrets::Secrets,
     source::Source,
+    study::{Format, verdict},
     warn,
 };
 use crate::{
-    Options, Scenario, Scheme,
+    Scenario, Scheme,
     report::{
         self, advice, idle,
-        study::{Style, comparison_csv, comparison_table},
+        study::{comparison_csv, comparison_table},
     },
     study::{self, Comparison, Outcome},
 };
@@ -63,33 +64,6 @@ pub struct Compare {
     secrets: Secrets,
 }
 
-/// What `compare` and `sweep` print in place of their table.
-#[derive(Debug, Args)]
-#[group(multiple = false)]
-pub struct Format {
-    /// Print JSON, and nothing else
-    #[arg(long)]
-    pub json: bool,
-    /// Print CSV, and nothing else
-    #[arg(long)]
-    pub csv: bool,
-    /// Print the table as Markdown, without times
-    #[arg(long)]
-    markdown: bool,
-}
-
-impl Format {
-    pub fn style(&self) -> Style {
-        if self.markdown { Style::Markdown } else { Style::Text }
-    }
-}
-
-/// A result as a JSON document.
-pub fn json(result: &impl Serialize) -> Result<String, Failure> {
-    let text = serde_json::to_string_pretty(result);
-    text.map(|text| text + "\n").map_err(|error| Failure::Run(error.to_string()))
-}
-
 impl Compare {
     pub fn execute(self) -> Result<(), Failure> {
         let whole = self.source.load()?;
@@ -108,12 +82,10 @@ impl Compare {
         let scenario = self.extent.part().of(whole)?;
         let mut options = caller.complete(self.flags.options(None, &scenario));
         options.secret = self.secrets.obtain()?;
-        warn_of_horizon(&scenario, &options, caller);
-        let in_out = |name| self.out.as_ref().map(|dir| Draft::create(dir.join(name)));
+        advice::short_horizon(&scenario, &options).into_iter().for_each(|text| caller.warn(text));
         let figures = Figures::begin(self.figures.as_deref())?;
-        let page_file = in_out("report.html").transpose()?;
-        let csv_file = in_out("compare.csv").transpose()?;
-        let json_file = in_out("compare.json").transpose()?;
+        let files =
+            Draft::all_in(self.out.as_deref(), ["report.html", "compare.csv", "compare.json"])?;
 
         let chosen = self.schemes.as_deref().or(self.all.then_some(&study::SCHEMES));
         let comparison =
@@ -126,32 +98,15 @@ impl Compare {
         }
         idle::of_comparison(&scenario, &comparison).into_iter().for_each(|text| caller.warn(text));
 
-        let (csv, json) = (comparison_csv(&comparison), json(&comparison)?);
-        let mut drafts = Vec::new();
-        if let Some(figures) = figures {
-            drafts = figures.fill(report::comparison::figures(&comparison))?;
-        }
-        if let Some(((page_file, csv_file), json_file)) = page_file.zip(csv_file).zip(json_file) {
-            let page = report::comparison::page(&comparison);
-            drafts.extend([page_file.fill(page)?, csv_file.fill(&csv)?, json_file.fill(&json)?]);
+        let mut drafts = figures.map_or(Ok(Vec::new()), |folder| {
+            folder.fill(report::comparison::figures(&comparison))
+        })?;
+        if let Some([page_file, csv_file, json_file]) = files {
+            drafts.push(page_file.fill(report::comparison::page(&comparison))?);
+            drafts.push(csv_file.fill(comparison_csv(&comparison))?);
+            drafts.push(json_file.fill(json(&comparison)?)?);
         }
         output::publish(drafts)?;
         Ok(comparison)
     }
-}
-
-/// Warns if plans look too little ahead. The other advice for a run would not hold for all of a study's.
-pub fn warn_of_horizon(scenario: &Scenario, options: &Options, caller: &dyn Caller) {
-    if !options.open_loop {
-        let horizon_only = Options { horizon: options.horizon, ..Options::default() };
-        advice::before(scenario, &horizon_only).into_iter().for_each(|text| caller.warn(text));
-    }
-}
-
-/// Fails if a run began and did not finish. The results of the others stand.
-pub fn verdict<'a>(outcomes: impl Iterator<Item = &'a Outcome>) -> Result<(), Failure> {
-    let mut failed = outcomes.filter(|outcome| matches!(outcome, Outcome::Failed { .. }));
-    let Some(first) = failed.next().and_then(Outcome::error) else { return Ok(()) };
-    let count = 1 + failed.count();
-    Err(Failure::Run(format!("{count} of the runs failed, each with its row. The first: {first}")))
 }

@@ -1,5 +1,7 @@
 //! Standard output, standard error and the exit status. Nothing here panics on a closed pipe.
 
+use serde::Serialize;
+
 use std::{
     fmt::Display,
     io::{self, Write},
@@ -23,7 +25,7 @@ impl Failure {
             Self::Run(message) => (1, message),
             Self::Input(message) => (2, message),
         };
-        let _ = writeln!(io::stderr(), "error: {message}");
+        note(format_args!("error: {message}"));
         status
     }
 }
@@ -43,6 +45,12 @@ impl From<RunError> for Failure {
     }
 }
 
+/// A result as a JSON document.
+pub fn json(result: &impl Serialize) -> Result<String, Failure> {
+    let text = serde_json::to_string_pretty(result);
+    text.map(|text| text + "\n").map_err(|error| Failure::Run(error.to_string()))
+}
+
 /// Writes to standard output. A reader that has gone away is no failure.
 pub fn print(text: impl Display) -> Result<(), Failure> {
     let mut out = io::stdout().lock();
@@ -59,7 +67,12 @@ pub fn printed(outcome: io::Result<()>) -> Result<(), Failure> {
     }
 }
 
-/// Writes a warning to standard error.
+/// Writes a line to standard error.
+pub fn note(message: impl Display) {
+    let _ = writeln!(io::stderr(), "{message}");
+}
+
+/// The same for a warning.
 pub fn warn(message: impl Display) {
-    let _ = writeln!(io::stderr(), "warning: {message}");
+    note(format_args!("warning: {message}"));
 }

@@ -17,13 +17,14 @@ pub(crate) mod run;
 mod secrets;
 pub(crate) mod size;
 mod source;
+pub(crate) mod study;
 pub(crate) mod sweep;
 mod validate;
 
 use std::{env, ffi::OsString, process::ExitCode};
 
 use clap::{CommandFactory, Parser, Subcommand};
-pub(crate) use console::Failure;
+pub(crate) use console::{Failure, json};
 use console::{print, warn};
 
 use crate::meter::in_use;

@@ -10,7 +10,7 @@ use clap::Args;
 use super::{
     Failure,
     caller::Caller,
-    compare::json,
+    json,
     options::{Extent, Given},
     output::{self, Batch, Draft, Figures, Progress},
     print,

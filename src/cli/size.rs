@@ -7,7 +7,7 @@ use clap::Args;
 use super::{
     Failure,
     caller::Caller,
-    compare::json,
+    json,
     list::Item,
     options::{Extent, Given},
     output::{self, Draft, Figures, Progress},
@@ -103,20 +103,20 @@ impl Size {
         let offer = Offer { cost_per_kwh, power_kw, efficiency, lifetime_years, discount_rate };
         let scenario = self.extent.part().of(whole)?;
         let options = caller.complete(self.flags.options(self.scheme, &scenario));
-        let in_out = |name| self.out.as_ref().map(|dir| Draft::create(dir.join(name))).transpose();
+
         let figures = Figures::begin(self.figures.as_deref())?;
-        let files = in_out("report.html")?.zip(in_out("size.json")?);
+        let files = Draft::all_in(self.out.as_deref(), ["report.html", "size.json"])?;
 
         let sizing = study::size_observed(&scenario, &options, &offer, &capacities, &|share| {
             caller.progress(share)
         })?;
         caller.go_on()?;
 
-        let json = json(&sizing)?;
         let mut drafts =
             figures.map_or(Ok(Vec::new()), |folder| folder.fill(sizing::figures(&sizing)))?;
-        if let Some((page_file, json_file)) = files {
-            drafts.extend([page_file.fill(sizing::page(&sizing))?, json_file.fill(&json)?]);
+        if let Some([page_file, json_file]) = files {
+            drafts
+                .extend([page_file.fill(sizing::page(&sizing))?, json_file.fill(json(&sizing)?)?]);
         }
         output::publish(drafts)?;
         let idle = idle::of_run(&scenario, &options).into_iter();

@@ -22,4 +22,9 @@ impl Source {
     pub fn load(&self) -> Result<Scenario, ScenarioError> {
         Scenario::load_with(&self.path, &self.changes)
     }
+
+    /// The same, with notes on what was taken from the files that it names.
+    pub fn load_noting(&self) -> Result<(Scenario, Vec<String>), ScenarioError> {
+        Scenario::load_noting(&self.path, &self.changes)
+    }
 }

@@ -1,23 +1,16 @@
 //! `gridpact validate`.
 
-use std::path::PathBuf;
-
 use clap::Args;
 
-use super::{Failure, print, warn};
-use crate::Scenario;
+use super::{Failure, print, source::Source, warn};
 use crate::scenario::Overview;
 
 /// Check a scenario, and show what was understood of it
 #[derive(Debug, Args)]
 #[command(after_help = "Example:\n  gridpact validate street.json")]
 pub struct Validate {
-    /// The scenario file
-    #[arg(value_name = "SCENARIO")]
-    path: PathBuf,
-    /// Check it with a value changed, such as tariff.sell=0.04; null removes it. May be repeated
-    #[arg(long = "set", value_name = "PATH=VALUE")]
-    changes: Vec<String>,
+    #[command(flatten)]
+    source: Source,
     /// Print JSON instead of a table
     #[arg(long)]
     json: bool,
@@ -28,7 +21,7 @@ pub struct Validate {
 
 impl Validate {
     pub fn execute(self) -> Result<(), Failure> {
-        let (scenario, notes) = Scenario::load_noting(&self.path, &self.changes)?;
+        let (scenario, notes) = self.source.load_noting()?;
         scenario.warnings().iter().for_each(warn);
         let overview = Overview::new(&scenario, self.values).noting(&notes);
         print(if self.json || self.values {

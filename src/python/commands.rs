@@ -16,9 +16,11 @@ use crate::{
     cli::{
         self, Failure,
         caller::Caller,
-        compare::{Compare, json, verdict},
+        compare::Compare,
+        json,
         run::{Finished, Run},
         size::Size,
+        study::verdict,
     },
     model::memory,
     report::{

@@ -31,6 +31,7 @@ const STACK_BYTES: usize = 8 << 20;
 #[derive(FromPyObject)]
 pub struct Hooks {
     warn: Py<PyAny>,
+    note: Py<PyAny>,
     progress: Py<PyAny>,
     /// A pairing rule's name, and a function of three arrays as bytes.
     rule: Option<(String, Py<PyAny>)>,
@@ -133,6 +134,11 @@ impl Caller for Host {
         let hooks = Arc::clone(&self.hooks);
         // If warnings are errors, this one has stopped the work.
         let _ = self.ask(move |py| hooks.warn.call1(py, (message,)).map(drop));
+    }
+
+    fn note(&self, message: String) {
+        let hooks = Arc::clone(&self.hooks);
+        let _ = self.ask(move |py| hooks.note.call1(py, (message,)).map(drop));
     }
 
     fn progress(&self, share: f64) {

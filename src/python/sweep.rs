@@ -17,7 +17,7 @@ use crate::{
     cli::{
         Failure,
         caller::{Caller, Sink},
-        compare::json,
+        json,
         sweep::{Sweep as Command, changes, remark},
     },
     report::study::sheet::Sheet,
@@ -106,6 +106,10 @@ struct Remote<'a> {
 impl Caller for Remote<'_> {
     fn warn(&self, message: String) {
         self.host.warn(message);
+    }
+
+    fn note(&self, message: String) {
+        self.host.note(message);
     }
 
     fn progress(&self, share: f64) {

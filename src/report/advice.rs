@@ -6,9 +6,6 @@ use crate::{
     model::{Aggregate, Building, Forecast, ForecastSource, Options, Scenario},
 };
 
-/// A battery earns by carrying energy from day to night, so plans must reach about this far.
-const USEFUL_MINUTES: usize = 12 * 60;
-
 /// All that should be said of a run before it begins.
 pub fn before(scenario: &Scenario, options: &Options) -> Vec<String> {
     let mut warnings = idle::of_run(scenario, options);
@@ -49,11 +46,10 @@ fn has_battery(scenario: &Scenario) -> bool {
     scenario.buildings.iter().any(|building| building.battery.is_usable())
 }
 
-fn short_horizon(scenario: &Scenario, options: &Options) -> Option<String> {
-    let minutes = options.horizon * scenario.step_minutes as usize;
-    let is_short =
-        !options.open_loop && minutes < USEFUL_MINUTES && options.horizon < scenario.steps();
-    (is_short && has_battery(scenario)).then(|| {
+/// A warning if plans look too little ahead for the scenario's batteries.
+pub fn short_horizon(scenario: &Scenario, options: &Options) -> Option<String> {
+    (options.is_short_sighted(scenario) && has_battery(scenario)).then(|| {
+        let minutes = options.horizon * scenario.step_minutes as usize;
         let ahead = crate::model::Horizon::Minutes(minutes as f64);
         format!(
             "plans look only {ahead} ahead, which is too short for batteries to carry energy from \

@@ -3,7 +3,7 @@
 use std::{borrow::Borrow, collections::HashSet};
 
 use crate::{
-    experiment::study::{Comparison, Part, Record, Sweep},
+    experiment::study::{Comparison, Record, Sweep},
     model::{
         Admm, Aggregate, Check, ForecastSource, Formation, Grouping, Matching, Options, Scenario,
         Scheme, Share, Solver,
@@ -29,10 +29,9 @@ pub fn of_sweep(sweep: &Sweep, records: &[Record]) -> Vec<String> {
     if records.len() < sweep.runs() {
         return Vec::new();
     }
-    warnings(records.iter().filter_map(|record| {
-        let part = Part { buildings: Some(record.buildings), steps: Some(record.steps) };
-        Some((part.of(sweep.scenario(record.run)).ok()?, record.options.clone()))
-    }))
+    warnings(
+        records.iter().filter_map(|record| Some((sweep.part(record)?, record.options.clone()))),
+    )
 }
 
 /// A warning for each option that is off its default in some of the `runs`, and acts in none.

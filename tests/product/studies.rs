@@ -35,6 +35,9 @@ fn a_study_warns_if_none_of_its_plans_looks_far_enough_ahead() {
         ("compare town.json --horizon 12h", false),
         ("sweep town.json --horizon 2,4", true),
         ("sweep town.json --horizon 2,12h", false),
+        ("compare town.json --horizon 2 --steps 2", false),
+        ("sweep town.json --horizon 2 --steps 2", false),
+        ("sweep town.json --horizon 2 --steps 2,96", true),
     ] {
         let (_, warnings) = desk.succeed(&format!("{command} --scheme key --buildings 4"));
         assert_eq!(warnings.contains("try --horizon 24h"), is_short, "{command}: {warnings}");

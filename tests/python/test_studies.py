@@ -108,7 +108,7 @@ def test_an_executor_gives_the_same_rows(town, street, executor):
 
 
 @pytest.mark.filterwarnings("ignore:--seed has no effect:gridpact.GridpactWarning")
-def test_a_large_sweep_is_cut_into_fewer_tasks_and_resumes(street, tmp_path):
+def test_a_large_sweep_is_cut_into_fewer_tasks_and_resumes(street, tmp_path, capsys):
     class Counting(ThreadPoolExecutor):
         tasks = 0
 
@@ -122,6 +122,7 @@ def test_a_large_sweep_is_cut_into_fewer_tasks_and_resumes(street, tmp_path):
         assert_same(table, read_csv(tmp_path / "sweep.csv"), ["checksum"])
         again = gridpact.sweep(street, executor=pool, seed=range(301), steps=1, out=tmp_path)
         assert pool.tasks == 151
+    assert "has 301 of 301 runs" in capsys.readouterr().err
     assert_same(again, table)
 
 

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::cli::{Failure, compare::json, print};
+use crate::cli::{Failure, json, print};
 
 /// The version of the documents.
 const VERSION: u32 = 1;

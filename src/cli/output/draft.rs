@@ -61,6 +61,16 @@ impl Draft {
         Ok(Self { path, stream, temporary })
     }
 
+    /// Begins a file of each of these `names` in `folder`, if there is one.
+    pub fn all_in<const N: usize>(
+        folder: Option<&Path>,
+        names: [&str; N],
+    ) -> Result<Option<[Self; N]>, Failure> {
+        let Some(folder) = folder else { return Ok(None) };
+        let drafts = names.iter().map(|name| Self::create(folder.join(name)));
+        Ok(drafts.collect::<Result<Vec<_>, _>>()?.try_into().ok())
+    }
+
     /// Appends `contents`, and hands the draft back for [`publish`].
     pub fn fill(mut self, contents: impl AsRef<[u8]>) -> Result<Self, Failure> {
         self.write_all(contents.as_ref()).map_err(write_failure)?;

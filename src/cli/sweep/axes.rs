@@ -4,7 +4,11 @@ use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, parser::Va
 
 use crate::{
     Scheme,
-    cli::{Failure, list::Item, options::Flags},
+    cli::{
+        Failure,
+        list::Item,
+        options::{Extent, Flags},
+    },
     study::{MOST_RUNS, Sweep},
 };
 
@@ -17,22 +21,12 @@ pub struct Axes(Vec<(String, Vec<String>)>);
 
 /// The flags are derived from those of `run`, so that the two commands cannot drift apart.
 fn arguments() -> Vec<Arg> {
-    let own = [
-        Arg::new("scheme")
-            .long("scheme")
-            .value_name("SCHEME")
-            .help("How coalitions are chosen [default: the preset's]")
-            .value_parser(clap::value_parser!(Scheme)),
-        Arg::new("buildings")
-            .long("buildings")
-            .value_name("N")
-            .help("Use only the first N buildings of the scenario [default: all]"),
-        Arg::new("steps")
-            .long("steps")
-            .value_name("N")
-            .help("Use only its first N steps [default: all]"),
-    ];
-    let run = Flags::augment_args(Command::new("run"));
+    let scheme = Arg::new("scheme")
+        .long("scheme")
+        .value_name("SCHEME")
+        .help("How coalitions are chosen [default: the preset's]")
+        .value_parser(clap::value_parser!(Scheme));
+    let run = Flags::augment_args(Extent::augment_args(Command::new("run")));
     let settings = run.get_arguments().filter(|arg| !NOT_SETTINGS.contains(&arg.get_id().as_str()));
     let as_list = |arg: Arg| {
         let arg = if matches!(arg.get_action(), ArgAction::SetTrue) {
@@ -45,9 +39,9 @@ fn arguments() -> Vec<Arg> {
         } else {
             arg
         };
-        arg.action(ArgAction::Append).value_delimiter(',')
+        arg.action(ArgAction::Append).value_delimiter(',').display_order(None)
     };
-    own.into_iter().chain(settings.cloned()).map(as_list).collect()
+    [scheme].into_iter().chain(settings.cloned()).map(as_list).collect()
 }
 
 impl Args for Axes {

@@ -12,7 +12,7 @@ use std::{
 
 use super::shard::Shard;
 use crate::{
-    cli::{Failure, output, warn},
+    cli::{Failure, caller::Caller, output},
     report::study::sheet::Sheet,
     study::Record,
 };
@@ -35,10 +35,15 @@ pub struct Journal<'a> {
 
 impl<'a> Journal<'a> {
     /// Takes over the partial file of `stem`, and returns it with every record in `folder`.
-    pub fn open(folder: &Path, stem: &str, sheet: &'a Sheet) -> Result<(Self, Records), Failure> {
+    pub fn open(
+        folder: &Path,
+        stem: &str,
+        sheet: &'a Sheet,
+        caller: &dyn Caller,
+    ) -> Result<(Self, Records), Failure> {
         let path = folder.join(format!("{stem}{PARTIAL}"));
         output::claim(&path)?;
-        let file = fs::create_dir_all(folder).and_then(|()| claim(&path));
+        let file = fs::create_dir_all(folder).and_then(|()| claim(&path, caller));
         let Some(file) = file.map_err(|error| unwritable(&path, &error))? else {
             return Err(Failure::Input(format!(
                 "another sweep is writing {}: wait for it, or give this one its own --out or --shard",
@@ -110,7 +115,7 @@ impl Drop for Journal<'_> {
 }
 
 /// Opens and locks `path`, unless another process holds it.
-fn claim(path: &Path) -> io::Result<Option<File>> {
+fn claim(path: &Path, caller: &dyn Caller) -> io::Result<Option<File>> {
     if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
         return Err(io::Error::other("it is not a plain file"));
     }
@@ -118,7 +123,7 @@ fn claim(path: &Path) -> io::Result<Option<File>> {
     match file.try_lock() {
         Err(TryLockError::WouldBlock) => return Ok(None),
         // Some cluster file systems have no locks. Appended rows and their checksums still hold.
-        Err(TryLockError::Error(error)) => warn(format!(
+        Err(TryLockError::Error(error)) => caller.warn(format!(
             "cannot lock {}: {error}; start no other sweep on it meanwhile",
             path.display()
         )),

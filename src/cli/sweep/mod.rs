@@ -7,7 +7,6 @@ mod shard;
 
 use std::{
     collections::HashSet,
-    io::{self, Write},
     path::{Path, PathBuf},
 };
 
@@ -17,16 +16,17 @@ use serde::Serialize;
 use super::{
     Failure,
     caller::Caller,
-    compare::{Format, json, verdict, warn_of_horizon},
+    json,
     output::{self, Draft, Figures, Progress},
     print,
     secrets::Secrets,
+    study::{Format, verdict},
     warn,
 };
 use crate::{
     Options, Scenario,
     report::{
-        self, idle,
+        self, advice, idle,
         study::{Style, sheet::Sheet, sweep_table},
     },
     study::{self, Outcome, Record},
@@ -201,7 +201,7 @@ impl Sweep {
         caller: &dyn Caller,
     ) -> Result<Vec<Record>, Failure> {
         let stem = self.shard.map_or(journal::WHOLE.into(), |shard| shard.to_string());
-        let (mut journal, known) = Journal::open(folder, &stem, sheet)?;
+        let (mut journal, known) = Journal::open(folder, &stem, sheet, caller)?;
         let found = runs.iter().filter(|run| known.contains_key(run)).count();
         let (all, place) = (runs.len(), folder.display());
         if let Some(run) = runs.iter().find(|run| self.join && !known.contains_key(run)) {
@@ -210,7 +210,7 @@ impl Sweep {
                  finish the shards and copy them there, or drop --join to do the rest here"
             )));
         } else if found > 0 && !self.join {
-            let _ = writeln!(io::stderr(), "resuming: {place} has {found} of {all} runs");
+            caller.note(format!("resuming: {place} has {found} of {all} runs"));
         }
         if let Some(release) = known.values().find_map(|record| record.earlier_release) {
             caller.warn(format!(
@@ -238,9 +238,13 @@ pub fn remark(
     caller: &dyn Caller,
 ) -> Result<(), Failure> {
     idle::of_sweep(sweep, records).into_iter().for_each(|text| caller.warn(text));
-    let reach = |record: &&Record| (record.options.open_loop, record.options.horizon);
+    let reach = |record: &&Record| {
+        (record.options.open_loop, record.options.horizon, record.steps, record.buildings)
+    };
     if let Some(farthest) = records.iter().max_by_key(reach) {
-        warn_of_horizon(sweep.scenario(farthest.run), &farthest.options, caller);
+        let warning =
+            sweep.part(farthest).and_then(|part| advice::short_horizon(&part, &farthest.options));
+        warning.into_iter().for_each(|text| caller.warn(text));
     }
     let outcomes = || records.iter().map(|record| &record.outcome);
     let refused = outcomes().filter(|outcome| matches!(outcome, Outcome::Refused { .. })).count();

@@ -239,7 +239,7 @@ fn warnings(sizing: &Sizing, scenario: &Scenario, unconverged: u64) -> Vec<Strin
         _ => false,
     };
     let hours = options.horizon as f64 * f64::from(scenario.step_minutes) / 60.0;
-    let is_short_sighted = !options.open_loop && hours < 12.0 && options.horizon < scenario.steps();
+
     let shown = |value: f64| (100.0 * value).round() / 100.0;
     [
         (*days < DAYS_IN_YEAR - 1.0).then(|| {
@@ -253,7 +253,7 @@ fn warnings(sizing: &Sizing, scenario: &Scenario, unconverged: u64) -> Vec<Strin
              use --scheme community without --district-size"
                 .into()
         }),
-        is_short_sighted.then(|| {
+        options.is_short_sighted(scenario).then(|| {
             format!("plans look only {} hours ahead, which leaves the battery idle: try --horizon 24h", shown(hours))
         }),
         (sizing.has_choice() && sizes.last().is_some_and(|largest| largest.capacity_kwh == *best))

@@ -1,6 +1,8 @@
 //! A grid of runs, one on each core.
 
-use std::{collections::HashSet, convert::Infallible, fmt::Display, io, thread, time::Instant};
+use std::{
+    borrow::Cow, collections::HashSet, convert::Infallible, fmt::Display, io, thread, time::Instant,
+};
 
 use serde::{Deserialize, Serialize};
 
@@ -140,6 +142,12 @@ impl Sweep {
     /// The scenario that a run takes its part of.
     pub(crate) fn scenario(&self, run: usize) -> &Scenario {
         &self.scenarios[run / self.grid.points()]
+    }
+
+    /// The part of its scenario that a `record` is of, unless the scenario is too small for it.
+    pub(crate) fn part(&self, record: &Record) -> Option<Cow<'_, Scenario>> {
+        let part = Part { buildings: Some(record.buildings), steps: Some(record.steps) };
+        part.of(self.scenario(record.run)).ok()
     }
 
     /// The settings that take more than one value, named as in `summary.json`.

@@ -153,6 +153,12 @@ impl Options {
         }
     }
 
+    /// Whether plans end too soon for a battery, which earns by carrying energy from day to night.
+    pub(crate) fn is_short_sighted(&self, scenario: &Scenario) -> bool {
+        let minutes = self.horizon.saturating_mul(scenario.step_minutes as usize);
+        !self.open_loop && minutes < 12 * 60 && self.horizon < scenario.steps()
+    }
+
     /// Whether each step's solve goes on from the last one's, and so can stop sooner.
     pub(crate) fn carries_over(&self) -> bool {
         self.scheme.design().carries_over
