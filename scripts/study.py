@@ -1,4 +1,4 @@
-"""What reproduce.py and results.py share: calling gridpact, and laying out its rows."""
+"""What the scripts share: calling gridpact, and laying out its rows."""
 
 import csv
 import subprocess

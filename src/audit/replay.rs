@@ -31,7 +31,7 @@ impl<'r> Replay<'r> {
     /// The options under which the run of `header` is done again, unless it cannot be.
     pub fn options(header: &Header, secret: Option<Secret>) -> Result<Options, LogError> {
         super::subject::check_secret(header, secret)?;
-        let has_keys = header.is_masked() && header.options.scheme.design().plans_together();
+        let has_keys = header.has_mask_keys();
         let needs_secret = header.keys == KeySource::Secret
             && (has_keys || matches!(header.options.share, Share::Noisy(_)));
         let problem = if needs_secret && secret.is_none() {

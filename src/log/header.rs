@@ -247,6 +247,16 @@ impl Header {
         self.options.aggregate == Aggregate::Masked
     }
 
+    /// Whether members agree on keys, as those do who plan together under masks.
+    pub fn has_mask_keys(&self) -> bool {
+        self.is_masked() && self.options.scheme.design().plans_together()
+    }
+
+    /// How many values a `position` holds for each step.
+    pub fn sides(&self) -> usize {
+        if self.has_own_tariffs() { 4 } else { 2 }
+    }
+
     /// The positions of a district's buildings.
     pub fn district_members(&self, district: u32) -> Range<u32> {
         let all = self.buildings.len();
@@ -303,6 +313,11 @@ impl Header {
             _ => index as usize + size as usize <= self.buildings.len(),
         };
         exists.then_some(Address { role, index, size })
+    }
+
+    /// The actor that a user means by `name`, who may call a building by its id alone.
+    pub fn actor_meant(&self, name: &str) -> Option<Address> {
+        self.actor(name).or_else(|| self.actor(&format!("building/{name}")))
     }
 
     /// The name of the building at `position`, cut to fit into a sentence.

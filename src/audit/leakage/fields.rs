@@ -39,6 +39,6 @@ pub fn draws(positions: &[f64], sides: usize) -> Steps {
 
 /// The fields of a `position` or a `clearing`, each with its values for one step and its length.
 pub fn positions(header: &Header) -> [(&'static str, usize, usize); 3] {
-    let (sides, steps) = (if header.has_own_tariffs() { 4 } else { 2 }, header.applied());
+    let (sides, steps) = (header.sides(), header.applied());
     [("netted", sides, sides * steps), ("joint", sides, sides * steps), ("shadow", 2, 2)]
 }

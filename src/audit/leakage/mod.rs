@@ -70,7 +70,7 @@ pub fn leakage_in(
     let scenario = subject::part(&header, scenario)?;
     subject::check_secret(&header, attack.secret)?;
     header.options.secret = attack.secret.map(|secret| secret.for_run(&scenario, &header.options));
-    let has_masks = header.is_masked() && header.options.scheme.design().plans_together();
+    let has_masks = header.has_mask_keys();
     let has_keys = !has_masks || header.keys == KeySource::Seed || attack.secret.is_some();
     let colluders =
         (!attack.collude.is_empty()).then(|| Colluders::named(&header, &attack.collude));

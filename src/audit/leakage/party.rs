@@ -25,8 +25,7 @@ pub struct Colluders {
 impl Colluders {
     /// Those that `names` mean. Each is a name, or several with commas between.
     pub fn named(header: &Header, names: &[String]) -> Result<Self, LogError> {
-        let actor =
-            |name: &str| header.actor(name).or_else(|| header.actor(&format!("building/{name}")));
+        let actor = |name: &str| header.actor_meant(name);
         let mut colluders = Self::default();
         for list in names {
             let is_one = actor(list).is_some();

@@ -275,7 +275,7 @@ impl<'a> Run<'a> {
         Sizes {
             plan: header.window(step.min(u64::from(header.ticks() - 1)) as u32).len(),
             applied: header.applied(),
-            sides: if header.has_own_tariffs() { 4 } else { 2 },
+            sides: header.sides(),
             plans: 1 + usize::from(header.options.nets_own_plans()),
             buildings: header.buildings.len(),
         }

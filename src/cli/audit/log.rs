@@ -80,8 +80,7 @@ impl Log {
 
     /// The actor that the user means: by its name in the log, or a building by its id alone.
     pub fn actor(&self, header: &Header, name: &str) -> Result<Address, Failure> {
-        let known = header.actor(name).or_else(|| header.actor(&format!("building/{name}")));
-        known.ok_or_else(|| {
+        header.actor_meant(name).ok_or_else(|| {
             let typed = excerpt(name.split_once('/').map_or(name, |(_, id)| id), 60);
             let ids = header.buildings.iter().map(|id| excerpt(id, 60));
             let nearest = ids.min_by_key(|id| strsim::levenshtein(id, &typed)).unwrap_or_default();
