@@ -14,6 +14,8 @@ mod observers;
 mod policies;
 mod reading;
 mod replay;
+#[path = "../support/scratch.rs"]
+mod scratch;
 mod secrets;
 mod stored;
 mod support;

@@ -1,20 +1,13 @@
 //! Logs and policies that earlier releases wrote go on working.
 
-use std::{collections::BTreeSet, fs, path::Path};
-
 use crate::support::{Desk, Log, json};
 
 /// A desk with the stored files of a version, and the names of the logs among them.
 fn stored(version: &str) -> (Desk, Vec<String>) {
-    let (desk, mut logs) = (Desk::new(), Vec::new());
-    for folder in BTreeSet::from(["v1", version]) {
-        for entry in fs::read_dir(Path::new("tests/fixtures").join(folder)).unwrap() {
-            let (path, name) = entry.map(|entry| (entry.path(), entry.file_name())).unwrap();
-            let name = name.into_string().unwrap();
-            desk.write(&name, fs::read(path).unwrap());
-            logs.extend((folder == version && name.contains(".jsonl")).then_some(name));
-        }
-    }
+    let desk = Desk::new();
+    desk.copy_from("tests/fixtures/v1");
+    let mut logs = desk.copy_from(&format!("tests/fixtures/{version}"));
+    logs.retain(|name| name.contains(".jsonl"));
     (desk, logs)
 }
 

@@ -57,6 +57,6 @@ fn a_refused_size_leaves_the_earlier_file_alone() {
         );
     }
     folder.command("generate --buildings 1 --out town.json/inner.json").assert().code(1);
-    assert_eq!(fs::read_to_string(folder.path("town.json")).unwrap(), "earlier");
+    assert_eq!(folder.text("town.json"), "earlier");
     assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 1);
 }

@@ -48,10 +48,7 @@ fn the_example_is_rebuilt_from_its_files_in_another_folder() {
             "\"tariff\"",
         ],
     );
-    assert_says(
-        &fs::read_to_string(folder.path("new/first.json")).unwrap(),
-        &["\"../demand.csv\""],
-    );
+    assert_says(&folder.text("new/first.json"), &["\"../demand.csv\""]);
     folder.succeeds("run new/first.json");
 }
 
@@ -79,8 +76,7 @@ fn files_are_joined_by_the_names_in_them() {
 #[test]
 fn another_years_sun_is_aligned() {
     let folder = Folder::copy_of("tests/files");
-    let sun =
-        fs::read_to_string(folder.path("colon-stamps.csv")).unwrap().replace("2025061", "2019061");
+    let sun = folder.text("colon-stamps.csv").replace("2025061", "2019061");
     folder.write("Timeseries.csv", sun);
     let said =
         folder.succeeds("init other-year.csv Timeseries.csv --timezone Europe/Rome --out s.json");

@@ -17,6 +17,8 @@ mod mutations;
 mod overwriting;
 mod period;
 mod refusals;
+#[path = "../support/scratch.rs"]
+mod scratch;
 mod shipped;
 mod simbench;
 mod statements;

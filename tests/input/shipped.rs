@@ -37,7 +37,7 @@ fn the_stored_version_1_scenario_keeps_its_meaning() {
 fn the_manual_shows_the_worked_example_as_it_is() {
     let manual = fs::read_to_string("docs/meters.md").unwrap().replace('\r', "");
     let folder = Folder::copy_of("examples/meters");
-    let scenario = fs::read_to_string(folder.path("street.json")).unwrap().replace('\r', "");
+    let scenario = folder.text("street.json").replace('\r', "");
     assert!(manual.contains(&scenario), "docs/meters.md should show:\n{scenario}");
     let overview = "\
 street: 5 buildings, 192 steps of 15 minutes

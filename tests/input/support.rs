@@ -1,18 +1,25 @@
 //! A scratch folder, and the binary's view of what is in it.
 
-use std::fs;
-use std::io::Write;
-use std::path::PathBuf;
+use std::{io::Write, ops::Deref};
 
 use assert_cmd::Command;
 use serde_json::{Value, json};
-use tempfile::TempDir;
 
-pub struct Folder(TempDir);
+use crate::scratch::Scratch;
+
+pub struct Folder(Scratch);
+
+impl Deref for Folder {
+    type Target = Scratch;
+
+    fn deref(&self) -> &Scratch {
+        &self.0
+    }
+}
 
 impl Folder {
     pub fn new() -> Self {
-        Self(TempDir::new().unwrap())
+        Self(Scratch::new())
     }
 
     /// A folder with the file `m.csv`.
@@ -25,28 +32,17 @@ impl Folder {
     /// A folder with the files of `source`.
     pub fn copy_of(source: &str) -> Self {
         let folder = Self::new();
-        for entry in
-            fs::read_dir(source).unwrap().map(Result::unwrap).filter(|e| e.path().is_file())
-        {
-            folder.write(entry.file_name().to_str().unwrap(), fs::read(entry.path()).unwrap());
-        }
+        folder.copy_from(source);
         folder
     }
 
-    pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+    /// The text of the file `name`.
+    pub fn text(&self, name: &str) -> String {
+        self.0.read(name)
     }
 
-    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
-        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
-        fs::write(self.path(name), content).unwrap();
-    }
-
-    /// Runs gridpact here, under a host zone that must make no difference.
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_gridpact"));
-        command.current_dir(&self.0).env("TZ", "Pacific/Chatham").args(arguments.split(' '));
-        command
+        self.0.command(arguments).into()
     }
 
     /// The standard output of a command that must succeed.

@@ -24,7 +24,7 @@ fn street(desk: &Desk, ids: &[&str]) {
     let scenario = json!({"version": 1, "step_minutes": 360, "start": "2025-01-30", "currency": "EUR",
         "timezone": "Pacific/Auckland", "buildings": buildings,
         "tariff": {"buy": 0.3, "sell": 0.05, "sharing_fee": 0.02}});
-    desk.write("street.json", &scenario.to_string());
+    desk.write("street.json", scenario.to_string());
 }
 
 const IDS: [&str; 4] = ["bakery", "school", "farm", "clinic"];
@@ -194,7 +194,7 @@ fn statements_need_few_open_files_and_clear_what_a_kill_left() {
     desk.write("pages/.gridpact-killed.partial/page", "half");
     let mut shell = std::process::Command::new("sh");
     let script = "ulimit -n 64 && exec \"$0\" run crowd.json --threads 1 --statements pages";
-    shell.current_dir(desk.path(".")).args(["-c", script, crate::support::BINARY]);
+    shell.current_dir(desk.path(".")).args(["-c", script, crate::scratch::BINARY]);
     crate::support::expect(0, shell.output().unwrap());
     assert_eq!(desk.names("pages").len(), 100);
 }

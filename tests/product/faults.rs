@@ -14,7 +14,10 @@ use std::{
 
 use serde_json::json;
 
-use crate::support::{BINARY, Desk, assert_says, expect};
+use crate::{
+    scratch::BINARY,
+    support::{Desk, assert_says, expect},
+};
 
 /// A desk whose folder `out` holds a result, its log and a file of the user's.
 fn desk_with_result() -> Desk {

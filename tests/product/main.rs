@@ -8,5 +8,7 @@ mod first_use;
 mod manual;
 mod page;
 mod report;
+#[path = "../support/scratch.rs"]
+mod scratch;
 mod studies;
 mod support;

@@ -13,9 +13,7 @@ const CLOSE: &str = "```\n";
 /// A desk with the files of a folder of examples.
 fn desk_with(folder: &str) -> Desk {
     let desk = Desk::new();
-    for file in fs::read_dir(folder).unwrap().map(Result::unwrap) {
-        fs::copy(file.path(), desk.path(file.file_name().to_str().unwrap())).unwrap();
-    }
+    desk.copy_from(folder);
     desk
 }
 

@@ -295,8 +295,8 @@ fn hostile_names_stay_text_in_every_file() {
         json!({"version": 1, "name": name, "currency": "<img src=x>", "step_minutes": 60,
             "tariff": {"buy": 0.2, "sell": 0.05}, "buildings": buildings})
     };
-    desk.write("a.json", &scenario("<img src=x>").to_string());
-    desk.write("b.json", &scenario("=1+1").to_string());
+    desk.write("a.json", scenario("<img src=x>").to_string());
+    desk.write("b.json", scenario("=1+1").to_string());
     for (folder, command) in [
         ("run", "run a.json --audit log"),
         ("compare", "compare b.json"),

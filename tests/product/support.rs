@@ -1,16 +1,10 @@
 //! A folder to run the command in.
 
-use std::{
-    collections::BTreeMap,
-    fs,
-    path::PathBuf,
-    process::{Command, Output},
-};
+use std::{collections::BTreeMap, fs, ops::Deref, process::Output};
 
 use serde_json::{Value, json};
-use tempfile::TempDir;
 
-pub const BINARY: &str = env!("CARGO_BIN_EXE_gridpact");
+use crate::scratch::Scratch;
 
 /// A CSV row by column.
 pub type Row = BTreeMap<String, String>;
@@ -20,25 +14,21 @@ pub fn number(row: &Row, column: &str) -> f64 {
 }
 
 /// A temporary working folder that holds `town.json`, a day of eight buildings.
-pub struct Desk(TempDir);
+pub struct Desk(Scratch);
+
+impl Deref for Desk {
+    type Target = Scratch;
+
+    fn deref(&self) -> &Scratch {
+        &self.0
+    }
+}
 
 impl Desk {
     pub fn new() -> Self {
-        let desk = Self(tempfile::tempdir().unwrap());
+        let desk = Self(Scratch::new());
         desk.write("town.json", include_str!("../../scenarios/town-8.json"));
         desk
-    }
-
-    pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    pub fn write(&self, name: &str, text: &str) {
-        fs::write(self.path(name), text).unwrap();
-    }
-
-    pub fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.path(name)).unwrap()
     }
 
     pub fn rows(&self, name: &str) -> Vec<Row> {
@@ -50,7 +40,7 @@ impl Desk {
         let tariff = json!({"buy": 0.2, "sell": 0.05});
         let scenario = json!({"version": 1, "step_minutes": 60, "steps": steps, "currency": "EUR",
             "tariff": tariff, "buildings": buildings});
-        self.write(name, &scenario.to_string());
+        self.write(name, scenario.to_string());
     }
 
     /// Every file in a folder, hidden ones too.
@@ -64,13 +54,6 @@ impl Desk {
 
     pub fn names(&self, folder: &str) -> Vec<String> {
         self.files(folder).into_keys().collect()
-    }
-
-    /// `gridpact` with the words of `arguments`.
-    pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(BINARY);
-        command.current_dir(&self.0).args(arguments.split_whitespace());
-        command
     }
 
     /// Runs a command that must succeed, and returns its standard output and error.

@@ -205,16 +205,16 @@ def test_a_flaw_is_named_with_its_place(frames, name, change, words):
 
 
 @pytest.mark.parametrize(
-    ("day", "zone", "words"),
+    ("day", "words"),
     [
-        ("2025-03-30", None, "gap between 2025-03-30 01:00.*clocks changed"),
-        ("2025-10-26", None, "2025-10-26 02:00:00 is there twice.*clocks changed"),
+        ("2025-03-30", "gap between 2025-03-30 01:00.*clocks changed"),
+        ("2025-10-26", "2025-10-26 02:00:00 is there twice.*clocks changed"),
     ],
 )
-def test_local_times_without_their_zone_are_refused(day, zone, words):
+def test_local_times_without_their_zone_are_refused(day, words):
     walls = pd.date_range(day, periods=8, freq="h", tz="Europe/Zurich").tz_localize(None)
     with pytest.raises(ScenarioError, match=words):
-        Scenario.from_frames(pd.DataFrame({"a": 1.0}, walls), buy=0.3, sell=0.1, timezone=zone)
+        Scenario.from_frames(pd.DataFrame({"a": 1.0}, walls), buy=0.3, sell=0.1)
 
 
 @pytest.mark.parametrize(

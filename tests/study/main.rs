@@ -3,5 +3,7 @@
 mod compare;
 mod grid;
 mod resume;
+#[path = "../support/scratch.rs"]
+mod scratch;
 mod size;
 mod support;

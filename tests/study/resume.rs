@@ -41,9 +41,7 @@ fn a_file_torn_anywhere_resumes_and_keeps_its_whole_rows() {
 #[test]
 fn a_sweep_that_the_first_release_began_is_resumed() {
     let desk = Desk::new();
-    for file in fs::read_dir("tests/fixtures/v1").unwrap().map(Result::unwrap) {
-        fs::copy(file.path(), desk.path(file.file_name().to_str().unwrap())).unwrap();
-    }
+    desk.copy_from("tests/fixtures/v1");
     let begun = rows(&desk.read("sweep.partial.csv"));
     let ended = desk.run("sweep scenario.json --max-size 1..3 --out .");
     assert!(ended.status == Some(0) && ended.err.contains("has 2 of 3 runs"), "{ended:?}");

@@ -1,10 +1,11 @@
 //! A folder with a small scenario, and the binary to run in it.
 
-use std::{collections::BTreeMap, fs, path::PathBuf, process::Command};
+use std::{collections::BTreeMap, ops::Deref};
 
 use gridpact::Scenario;
 use serde_json::{Value, json};
-use tempfile::TempDir;
+
+use crate::scratch::Scratch;
 
 /// A CSV row by column.
 pub type Row = BTreeMap<String, String>;
@@ -38,7 +39,15 @@ pub struct Ended {
 }
 
 /// A working folder that holds `street.json`.
-pub struct Desk(TempDir);
+pub struct Desk(Scratch);
+
+impl Deref for Desk {
+    type Target = Scratch;
+
+    fn deref(&self) -> &Scratch {
+        &self.0
+    }
+}
 
 impl Desk {
     pub fn new() -> Self {
@@ -46,28 +55,9 @@ impl Desk {
     }
 
     pub fn with(scenario: &Value) -> Self {
-        let desk = Self(tempfile::tempdir().unwrap());
+        let desk = Self(Scratch::new());
         desk.write("street.json", scenario.to_string());
         desk
-    }
-
-    pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    pub fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.path(name)).unwrap()
-    }
-
-    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
-        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
-        fs::write(self.path(name), contents).unwrap();
-    }
-
-    pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_gridpact"));
-        command.current_dir(&self.0).args(arguments.split_whitespace());
-        command
     }
 
     pub fn run(&self, arguments: &str) -> Ended {
