@@ -84,8 +84,9 @@ impl Compare {
         options.secret = self.secrets.obtain()?;
         advice::short_horizon(&scenario, &options).into_iter().for_each(|text| caller.warn(text));
         let figures = Figures::begin(self.figures.as_deref())?;
-        let files =
-            Draft::all_in(self.out.as_deref(), ["report.html", "compare.csv", "compare.json"])?;
+        let in_out = |name| Draft::within(self.out.as_deref(), name);
+        let (page_file, csv_file, json_file) =
+            (in_out("report.html")?, in_out("compare.csv")?, in_out("compare.json")?);
 
         let chosen = self.schemes.as_deref().or(self.all.then_some(&study::SCHEMES));
         let comparison =
@@ -101,7 +102,8 @@ impl Compare {
         let mut drafts = figures.map_or(Ok(Vec::new()), |folder| {
             folder.fill(report::comparison::figures(&comparison))
         })?;
-        if let Some([page_file, csv_file, json_file]) = files {
+        if let (Some(page_file), Some(csv_file), Some(json_file)) = (page_file, csv_file, json_file)
+        {
             drafts.push(page_file.fill(report::comparison::page(&comparison))?);
             drafts.push(csv_file.fill(comparison_csv(&comparison))?);
             drafts.push(json_file.fill(json(&comparison)?)?);

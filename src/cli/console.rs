@@ -1,11 +1,11 @@
 //! Standard output, standard error and the exit status. Nothing here panics on a closed pipe.
 
-use serde::Serialize;
-
 use std::{
     fmt::Display,
     io::{self, Write},
 };
+
+use serde::Serialize;
 
 use crate::{RunError, ScenarioError};
 

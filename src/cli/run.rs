@@ -134,7 +134,7 @@ impl Request {
         advice::before(scenario, &options).into_iter().for_each(warn);
 
         options.secret = self.secrets.obtain()?;
-        let in_out = |name| self.out.as_ref().map(|dir| Draft::create(dir.join(name))).transpose();
+        let in_out = |name| Draft::within(self.out.as_deref(), name);
         let pages = self.statements.as_ref().map(|_| statement::file_names(scenario));
         let pages = pages.transpose().map_err(Failure::Input)?;
         let figures = Figures::begin(self.figures.as_deref())?;

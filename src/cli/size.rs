@@ -103,9 +103,9 @@ impl Size {
         let offer = Offer { cost_per_kwh, power_kw, efficiency, lifetime_years, discount_rate };
         let scenario = self.extent.part().of(whole)?;
         let options = caller.complete(self.flags.options(self.scheme, &scenario));
-
         let figures = Figures::begin(self.figures.as_deref())?;
-        let files = Draft::all_in(self.out.as_deref(), ["report.html", "size.json"])?;
+        let in_out = |name| Draft::within(self.out.as_deref(), name);
+        let files = in_out("report.html")?.zip(in_out("size.json")?);
 
         let sizing = study::size_observed(&scenario, &options, &offer, &capacities, &|share| {
             caller.progress(share)
@@ -114,9 +114,9 @@ impl Size {
 
         let mut drafts =
             figures.map_or(Ok(Vec::new()), |folder| folder.fill(sizing::figures(&sizing)))?;
-        if let Some([page_file, json_file]) = files {
-            drafts
-                .extend([page_file.fill(sizing::page(&sizing))?, json_file.fill(json(&sizing)?)?]);
+        if let Some((page_file, json_file)) = files {
+            drafts.push(page_file.fill(sizing::page(&sizing))?);
+            drafts.push(json_file.fill(json(&sizing)?)?);
         }
         output::publish(drafts)?;
         let idle = idle::of_run(&scenario, &options).into_iter();

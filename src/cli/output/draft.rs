@@ -61,14 +61,9 @@ impl Draft {
         Ok(Self { path, stream, temporary })
     }
 
-    /// Begins a file of each of these `names` in `folder`, if there is one.
-    pub fn all_in<const N: usize>(
-        folder: Option<&Path>,
-        names: [&str; N],
-    ) -> Result<Option<[Self; N]>, Failure> {
-        let Some(folder) = folder else { return Ok(None) };
-        let drafts = names.iter().map(|name| Self::create(folder.join(name)));
-        Ok(drafts.collect::<Result<Vec<_>, _>>()?.try_into().ok())
+    /// Begins the file `name` in `folder`, if there is one.
+    pub fn within(folder: Option<&Path>, name: &str) -> Result<Option<Self>, Failure> {
+        folder.map(|folder| Self::create(folder.join(name))).transpose()
     }
 
     /// Appends `contents`, and hands the draft back for [`publish`].

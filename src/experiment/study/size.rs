@@ -239,7 +239,6 @@ fn warnings(sizing: &Sizing, scenario: &Scenario, unconverged: u64) -> Vec<Strin
         _ => false,
     };
     let hours = options.horizon as f64 * f64::from(scenario.step_minutes) / 60.0;
-
     let shown = |value: f64| (100.0 * value).round() / 100.0;
     [
         (*days < DAYS_IN_YEAR - 1.0).then(|| {
